@@ -1,0 +1,27 @@
+/** A request, whether it came through API Gateway or the local server. */
+export interface HttpRequest {
+  readonly method: string;
+  /** Still percent-encoded, with no query string or stage. */
+  readonly path: string;
+  readonly query: URLSearchParams;
+  /** Names in lower case, values read as UTF-8. */
+  readonly headers: Readonly<Record<string, string | undefined>>;
+  /** Aborts when nobody waits for the answer: the client left, or the function's time is nearly up. */
+  readonly signal: AbortSignal;
+  /** The body as sent, not read until the caller is known. Throws a 413 `RequestError` past `maxBytes`. */
+  readBody(maxBytes: number): Promise<Uint8Array>;
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  /** Names in lower case. */
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: Uint8Array | string;
+}
+
+/** Never rejects: every failure is a response. */
+export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
+
+export function jsonResponse(value: unknown, status = 200): HttpResponse {
+  return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(value) };
+}

@@ -1,0 +1,119 @@
+/** Every limit, with its reason and what happens beyond it. `docs/limits.md` lists those that users meet. */
+
+const KiB = 1024;
+const MiB = 1024 * KiB;
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+
+export const ingestLimits = {
+  /** A body, both as sent and inflated; the size that the OTLP specification suggests. Beyond: 413. */
+  maxBodyBytes: 64 * MiB,
+  /** Bounds the decoder's memory, since an empty record takes two bytes on the wire. Beyond: 413. */
+  maxRecords: 2_000_000,
+  /** Distinct keys in one request; each costs the decoder a few objects. Beyond: 413. */
+  maxKeys: 200_000,
+  /** A request's values with those of resources and scopes repeated on every row. Beyond: 413. */
+  maxExpandedBytes: 2048 * MiB,
+  /** Levels of arrays and maps in one value, which bounds recursion. Beyond: the record is rejected. */
+  maxNesting: 100,
+  /** Levels of a map that get columns of their own. Beyond: the rest is one JSON value. */
+  maxFlattenDepth: 10,
+  /** Keys longer than this would bloat every copy of the schema. Beyond: the key goes to `p_extra`. */
+  maxKeyLength: 1024,
+  /** Rows dated later would outlive any retention. Beyond: the record is rejected. */
+  maxFutureMs: 366 * DAY,
+  /** Days that one request touches, each of which costs a file. Beyond: the other records are rejected. */
+  maxPartitions: 2000,
+  /** A request with the same content inside this window is a client's retry, and is dropped. */
+  retryWindowMs: 15 * MINUTE,
+  /** Bodies that the local server holds in memory at once. Beyond: 503 with `Retry-After`. */
+  maxBufferedBytes: 512 * MiB,
+} as const;
+
+export const streamLimits = {
+  /** In UTF-8 bytes. Leaves room for escapes inside a 255-byte file name. Beyond: 400. */
+  maxNameBytes: 120,
+  /** How long a process trusts its copy of a stream's record. */
+  cacheMs: 10 * SECOND,
+} as const;
+
+export const tableLimits = {
+  /** Engines plan slowly on wider tables. Beyond: new keys go to `p_extra`. */
+  maxColumns: 1000,
+  /** Columns past `maxColumns` that only a key which changes type may take. Beyond: `p_extra`. */
+  maxSiblingColumns: 200,
+  /** Athena takes 255 characters; this leaves room for suffixes. Beyond: the name is cut. */
+  maxColumnNameLength: 200,
+  /** Readers fetch the commits after a checkpoint one at a time. */
+  commitsPerCheckpoint: 20,
+  /** Races that one commit may lose before its batches go back to the queue. */
+  maxCommitAttempts: 50,
+  /** A copy of a table older than this is reloaded, since clean-up may have deleted the next commit. */
+  maxSnapshotAgeMs: 1 * HOUR,
+  /** Span of acceptance times that one ledger file covers. Part of the table format. */
+  ledgerSliceMs: 5 * MINUTE,
+  /** Ledger files that a writer keeps in memory for one table. Beyond: the least recent is dropped. */
+  maxCachedLedgerSlices: 32,
+  /** Longer text bounds are left out of a file's statistics. */
+  maxStatisticBytes: 128,
+  /** Tables that one process keeps open. Beyond: the least recently used is closed. */
+  maxOpenTables: 256,
+} as const;
+
+export const writerLimits = {
+  /** Encoded batches held at once. Beyond: they are committed before more are read. */
+  maxHeldBytes: 48 * MiB,
+  /** One file's rows laid out densely, nulls included. Beyond: another file is started. */
+  maxFileMemoryBytes: 48 * MiB,
+  /** Files being uploaded at once. */
+  uploadConcurrency: 8,
+} as const;
+
+export const queueLimits = {
+  /** SQS's limit on a message. Beyond: the batch passes through S3. */
+  maxMessageBytes: 1 * MiB,
+  /** Deliveries of one batch before it becomes a dead letter. */
+  maxDeliveries: 10,
+  /** Batches waiting in the local queue. Beyond: 503 with `Retry-After`, until the writer catches up. */
+  maxBacklogBytes: 4096 * MiB,
+  /** SQS's longest retention. */
+  retentionMs: 14 * DAY,
+} as const;
+
+export const queryLimits = {
+  /** A request to the API. Beyond: 413. */
+  maxRequestBytes: 4 * MiB,
+  /** Athena's limit on a statement, which holds for the text that we send it too. Beyond: 400. */
+  maxSqlBytes: 256 * KiB,
+  /** Levels of nested expressions and subqueries, which bounds recursion. Beyond: 400. */
+  maxSqlNesting: 200,
+  /** Rows returned when the request names no `limit`. Beyond: `truncated` is true. */
+  defaultRows: 10_000,
+  /** The largest `limit`. Beyond: 400. */
+  maxRows: 1_000_000,
+  /** An answer from the local server. Beyond: fewer rows, and `truncated` is true. */
+  maxResultBytes: 256 * MiB,
+  /** An answer from Lambda, whose replies hold 6 MB after escaping or base64. Beyond: as above. */
+  maxLambdaResultBytes: 4 * MiB,
+  /** How long a request waits, inside the gateway's 29 s. Beyond: 202 with an id to poll. */
+  maxWaitMs: 24 * SECOND,
+  /** A query on DuckDB. Beyond: it is interrupted. */
+  maxDuckDbMs: 5 * MINUTE,
+  /** A query on Athena, which is that service's own timeout. */
+  maxAthenaMs: 30 * MINUTE,
+  /** How long the answer to a polled query stays available. */
+  resultTtlMs: 1 * HOUR,
+  /** Queries on DuckDB at once. Beyond: they wait their turn. */
+  maxConcurrentQueries: 4,
+} as const;
+
+export const upkeepLimits = {
+  /** How long removed files and orphans stay: past the longest query and the longest writer. */
+  fileGraceMs: 2 * HOUR,
+  /** How long commits stay behind a checkpoint. Must be well above `maxSnapshotAgeMs`. */
+  logRetentionMs: 2 * DAY,
+  /** How long batch ids are remembered: the queue's retention, then the dead letters', and a margin. */
+  ledgerRetentionMs: 35 * DAY,
+} as const;

@@ -1,0 +1,70 @@
+import type { TableColumn, TableSchema } from '../table/columns.ts';
+import type { Bound } from '../table/snapshot.ts';
+
+export type Dialect = 'athena' | 'duckdb';
+
+/** The streams that one caller may read. To the compiler, nothing else exists. */
+export interface SqlCatalog {
+  /** By exact name. */
+  schemaOf(stream: string): Promise<TableSchema | undefined>;
+  /** Slower: for matching a name in another case, and for suggestions. */
+  streamNames(): Promise<readonly string[]>;
+}
+
+/** A `bigint` is a BIGINT, and so is a whole `number`. A list stands for the items of an `IN (?)`. */
+export type ParameterValue = string | number | bigint | boolean | null | readonly ParameterValue[];
+
+/** Nanoseconds since the epoch: `start <= p_time_ns < end`. */
+export interface TimeRange {
+  readonly start?: bigint;
+  readonly end?: bigint;
+}
+
+export interface CompileRequest {
+  readonly sql: string;
+  /** A list for `?` and `$1`, a map for `:name`. */
+  readonly params?: readonly ParameterValue[] | ReadonlyMap<string, ParameterValue>;
+  /** Printed as a filter on every stream that the query reads. */
+  readonly range?: TimeRange;
+  /** Printed as the outermost LIMIT, unless the query's own is lower. */
+  readonly maxRows: number;
+  /** What `now()` means, in milliseconds, so that pruning and the engine agree. */
+  readonly now: number;
+}
+
+/** Holds for every row that the query needs from a scan, so a file in which it cannot hold is skipped. */
+export interface ScanFilter {
+  /** A stored column. Values have the form of its statistics. */
+  readonly column: string;
+  /** `in` holds for any of `values`; the others have exactly one. */
+  readonly operator: 'in' | '<' | '<=' | '>' | '>=';
+  readonly values: readonly Bound[];
+}
+
+/** One mention of a stream in a query. */
+export interface TableScan {
+  readonly stream: string;
+  /** The stored columns that are read. Never empty. */
+  readonly columns: readonly TableColumn[];
+  /** From the time range and from the query's own conditions. */
+  readonly filters: readonly ScanFilter[];
+}
+
+export interface ResultColumn {
+  readonly name: string;
+  /** Athena's name, without parameters: `bigint`, `double`, `varchar`, `timestamp`, `array`, `json`, ... */
+  readonly type: string;
+  /** True for `array`, `map`, `row` and `json`, which both dialects print so that they arrive as JSON text. */
+  readonly isJson: boolean;
+}
+
+export interface CompiledQuery {
+  /** In order. The printed SQL names its columns as it likes, so match them by position. */
+  readonly columns: readonly ResultColumn[];
+  readonly scans: readonly TableScan[];
+  /**
+   * Prints the checked tree; none of the caller's text passes through unparsed.
+   * `sourceOf` gives SQL that can stand after FROM, without an alias, and has the scan's columns.
+   */
+  print(dialect: Dialect, sourceOf: (scan: TableScan) => string): string;
+}

@@ -1,0 +1,80 @@
+import { randomBytes } from 'node:crypto';
+import pMap from 'p-map';
+import { type Clock, systemClock } from '../clock.ts';
+import { quote, RequestError } from '../errors.ts';
+import { streamLimits } from '../limits.ts';
+import { decodeJson, encodeJson } from '../store/json-object.ts';
+import { prefixes } from '../store/layout.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import { updateObject } from '../store/update-object.ts';
+import type { Signal } from '../table/built-in-columns.ts';
+import { type Stream, type StreamSettings, streamSchema } from './stream.ts';
+import { checkStreamName, foldedName, isStreamName } from './stream-names.ts';
+
+/** The streams of one store. */
+export class StreamRegistry {
+  private readonly cache = new Map<string, { stream: Stream; readAt: number }>();
+
+  constructor(
+    private readonly store: ObjectStore,
+    private readonly clock: Clock = systemClock,
+  ) {}
+
+  /** Another process's change may take `streamLimits.cacheMs` to show; a new stream shows at once. */
+  async get(name: string): Promise<Stream | undefined> {
+    const cached = this.cache.get(name);
+    if (cached && this.clock.now() - cached.readAt < streamLimits.cacheMs) return cached.stream;
+    return isStreamName(name) ? this.read(recordKey(name)) : undefined;
+  }
+
+  /** Every stream, freshly read, in order of name. */
+  async list(): Promise<Stream[]> {
+    const streams = await pMap(this.store.list(prefixes.streams), ({ key }) => this.read(key), {
+      concurrency: 16,
+    });
+    return streams.filter((stream) => stream !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  /** The stream to write `signal` to, which is created on first use. */
+  async ensure(name: string, signal: Signal): Promise<Stream> {
+    checkStreamName(name);
+    let stream = await this.get(name);
+    while (!stream) {
+      const id = randomBytes(4).toString('hex');
+      const record = { formatVersion: 1, name, id, signal, createdAt: this.clock.now(), settings: {} };
+      await this.store.putIfAbsent(recordKey(name), encodeJson(streamSchema.parse(record)));
+      stream = await this.read(recordKey(name));
+    }
+    if (stream.signal === signal) return stream;
+    throw new RequestError(
+      400,
+      'wrong_signal',
+      `The stream ${quote(name)} holds ${stream.signal}, not ${signal}. Name another in X-P-Stream.`,
+    );
+  }
+
+  /** Sets the given settings, and removes those given as undefined. Undefined for an unknown stream. */
+  async updateSettings(name: string, changes: Partial<StreamSettings>): Promise<Stream | undefined> {
+    const key = recordKey(name);
+    await updateObject(this.store, key, (bytes) => {
+      const stream = bytes && decodeJson(key, bytes, streamSchema);
+      return (
+        stream && encodeJson(streamSchema.parse({ ...stream, settings: { ...stream.settings, ...changes } }))
+      );
+    });
+    return this.read(key);
+  }
+
+  private async read(key: string): Promise<Stream | undefined> {
+    // A file manager may leave files of its own in the folder.
+    const object = key.endsWith('.json') ? await this.store.get(key) : undefined;
+    if (!object) return undefined;
+    const stream = decodeJson(key, object.bytes, streamSchema);
+    this.cache.set(stream.name, { stream, readAt: this.clock.now() });
+    return stream;
+  }
+}
+
+function recordKey(name: string): string {
+  return `${prefixes.streams}${foldedName(name)}.json`;
+}

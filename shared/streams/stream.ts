@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { prefixes } from '../store/layout.ts';
+import { signals } from '../table/built-in-columns.ts';
+
+const settingsSchema = z.looseObject({
+  /** Whether a request that repeats an earlier one's content is taken for a retry and dropped. */
+  dropRetries: z.boolean().default(true),
+  /** Days after which rows are deleted. Absent: they are kept. */
+  retentionDays: z.int().positive().optional(),
+  /** Moves files to a cheaper S3 class once their rows are this old. */
+  tiering: z.object({ afterDays: z.int().positive(), storageClass: z.string() }).optional(),
+});
+
+/** A stream's stored record. Unknown fields survive an update, since a later version may have set them. */
+export const streamSchema = z.looseObject({
+  formatVersion: z.literal(1),
+  name: z.string(),
+  /** Random, so that a stream made again under the same name has a new table. */
+  id: z.string(),
+  signal: z.enum(signals),
+  createdAt: z.number(),
+  settings: settingsSchema,
+});
+
+export type Stream = z.infer<typeof streamSchema>;
+export type StreamSettings = Stream['settings'];
+
+/** What identifies a stream's table. Batches carry it, so writing needs no lookup. */
+export type StreamRef = Pick<Stream, 'name' | 'id' | 'signal'>;
+
+/** The key prefix of a stream's Delta table, ending in `/`. */
+export function tableFolder(stream: StreamRef): string {
+  return `${prefixes.tables}${stream.name}-${stream.id}/`;
+}

@@ -1,0 +1,57 @@
+/**
+ * How a column's values are stored.
+ *
+ * | Type | Delta | Holds |
+ * |---|---|---|
+ * | `string`, `bytes`, `bool`, `double` | string, binary, boolean, double | |
+ * | `int` | long | |
+ * | `json` | string | an array, or a map that is empty or too deep to flatten |
+ * | `empty` | boolean | true where the key came with no value, which reads as null |
+ * | `timestamp` | timestamp | whole milliseconds, UTC |
+ * | `int_list`, `double_list` | array of long, of double | histogram buckets and bounds |
+ */
+export type ValueType =
+  | 'string'
+  | 'int'
+  | 'double'
+  | 'bool'
+  | 'bytes'
+  | 'json'
+  | 'empty'
+  | 'timestamp'
+  | 'int_list'
+  | 'double_list';
+
+/** What a key was attached to: the record itself, its resource or its instrumentation scope. */
+export type KeyScope = 'record' | 'resource' | 'scope';
+
+/** A key as it was sent. `path` has several parts for a key inside a map: `{"a":{"b":1}}` is `[a, b]`. */
+export interface Key {
+  readonly scope: KeyScope;
+  readonly path: readonly string[];
+}
+
+export interface NamedKey extends Key {
+  /** The name under which the API reads all of the key's columns. Its first typed column has it too. */
+  readonly name: string;
+}
+
+export interface TableColumn {
+  /** In `[a-z0-9_]`, and never changed. */
+  readonly name: string;
+  readonly type: ValueType;
+  /** Absent on the built-in columns. A key has a column for each type that it came with. */
+  readonly key?: NamedKey;
+}
+
+/** Columns are only ever appended, and a file that lacks one reads it as null. */
+export interface TableSchema {
+  readonly columns: readonly TableColumn[];
+  /** Strings that live in the log and in folder names, not inside files. `p_date` is the first. */
+  readonly partitionColumns: readonly string[];
+}
+
+/** A string that is equal exactly when the keys are. */
+export function keyId(key: Key): string {
+  return `${key.scope}${JSON.stringify(key.path)}`;
+}

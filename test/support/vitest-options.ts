@@ -1,0 +1,16 @@
+/** Keeps every client and tool that a test starts away from real accounts and from the network. */
+export const offlineEnvironment = {
+  AWS_ACCESS_KEY_ID: 'testing',
+  AWS_SECRET_ACCESS_KEY: 'testing',
+  AWS_REGION: 'us-east-1',
+  AWS_EC2_METADATA_DISABLED: 'true',
+  CDK_DISABLE_CLI_TELEMETRY: 'true',
+  CDK_DISABLE_VERSION_CHECK: 'true',
+};
+
+export const commonOptions = {
+  env: offlineEnvironment,
+  globalSetup: ['test/support/build-first.ts'],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
