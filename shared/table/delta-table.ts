@@ -1,0 +1,177 @@
+import type { Clock } from '../clock.ts';
+import { UnavailableError } from '../errors.ts';
+import { tableLimits, upkeepLimits } from '../limits.ts';
+import type { Monitor } from '../monitor.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import { type BatchIdentity, BatchLedger, BatchSet } from './batch-ledger.ts';
+import type { TableSchema } from './columns.ts';
+import { actionsOf, type Change } from './commit-file.ts';
+import { DeltaLog } from './delta-log.ts';
+import {
+  applyCommits,
+  checkpointActions,
+  emptyState,
+  type LogState,
+  stateAtCheckpoint,
+  withCheckpoint,
+} from './log-state.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export interface TableContext {
+  readonly store: ObjectStore;
+  readonly clock: Clock;
+  readonly monitor: Monitor;
+}
+
+/** Decides what to commit on top of a snapshot, or undefined for nothing. Asked again after a lost race. */
+export type CommitPlan = (snapshot: Snapshot) => Change | undefined | Promise<Change | undefined>;
+
+const { commitsPerCheckpoint, maxCommitAttempts, maxSnapshotAgeMs } = tableLimits;
+
+/** One Delta table, kept up to date by reading only the commits that are new. Safe for concurrent callers. */
+export class DeltaTable {
+  private readonly log: DeltaLog;
+  private readonly ledger: BatchLedger;
+  private readonly empty: LogState;
+  private state: LogState;
+  private refreshedAt = Number.NEGATIVE_INFINITY;
+  private lastRefresh: Promise<unknown> = Promise.resolve();
+  private nextRefresh: Promise<LogState> | undefined;
+
+  /** @param initialSchema What the table shows before its first commit. */
+  constructor(
+    readonly folder: string,
+    initialSchema: TableSchema,
+    private readonly context: TableContext,
+  ) {
+    this.log = new DeltaLog(context.store, folder);
+    this.ledger = new BatchLedger(context.store, folder);
+    this.empty = emptyState(initialSchema);
+    this.state = this.empty;
+  }
+
+  /** A snapshot with every commit that finished before the call. A damaged log is a `FormatError`. */
+  async refresh(): Promise<Snapshot> {
+    return (await this.refreshState()).snapshot;
+  }
+
+  /**
+   * Commits atomically, and returns the new snapshot, or undefined when `plan` had nothing to commit.
+   * After a throw the commit may still have happened, so leave its files for clean-up to judge.
+   */
+  async commit(plan: CommitPlan): Promise<Snapshot | undefined> {
+    const { clock } = this.context;
+    for (let attempt = 0; attempt < maxCommitAttempts; attempt++) {
+      const startedAt = clock.now();
+      const base = await this.refreshState();
+      const change = await plan(base.snapshot);
+      if (!change) return undefined;
+      // After a long pause, clean-up may have freed the version that we are about to take.
+      if (clock.now() - startedAt > maxSnapshotAgeMs) continue;
+      checkFilesAreFresh(change, base.snapshot, clock.now());
+      const actions = actionsOf(change, base.metaData, clock.now());
+      if (await this.log.writeCommit(base.snapshot.version + 1, actions)) {
+        const committed = applyCommits(base, [actions]);
+        this.adopt(committed);
+        await this.checkpointIfDue();
+        return committed.snapshot;
+      }
+      await clock.sleep(Math.random() * Math.min(20 * 2 ** attempt, 500));
+    }
+    throw new UnavailableError(`Too many others are committing to ${this.folder}.`);
+  }
+
+  /** Those of `batches` whose rows are in the table, as of the latest snapshot given out or later. */
+  async committedAmong<T extends BatchIdentity>(batches: readonly T[]): Promise<Set<T>> {
+    const { recentBatches, checkpointVersion } = this.state;
+    const recent = new BatchSet(recentBatches);
+    const older = await this.ledger.find(batches, checkpointVersion);
+    return new Set([...older, ...batches.filter((batch) => recent.has(batch))]);
+  }
+
+  /** Checkpoints the latest version seen, unless that has been done. Commits call this on their own. */
+  async checkpoint(): Promise<void> {
+    const { state } = this;
+    const { version } = state.snapshot;
+    if (version === state.checkpointVersion) return;
+    // Readers of the checkpoint never see the commits behind it, so the ledger must come first.
+    await this.ledger.record(state.recentBatches);
+    await this.log.writeCheckpoint(version, checkpointActions(this.noteCheckpoint(state, version)));
+    this.state = this.noteCheckpoint(this.state, version);
+  }
+
+  /** The commit stands whether or not this works, and the next commit tries again. */
+  private async checkpointIfDue(): Promise<void> {
+    if (commitsSinceCheckpoint(this.state) < commitsPerCheckpoint) return;
+    try {
+      const latest = await this.log.readPointer();
+      this.state = this.noteCheckpoint(this.state, latest);
+      if (this.state.snapshot.version - latest >= commitsPerCheckpoint) await this.checkpoint();
+    } catch (error) {
+      this.context.monitor.warn('A checkpoint failed', { table: this.folder, error });
+    }
+  }
+
+  /** A refresh under way may have missed the caller's commit, so callers share the one that starts next. */
+  private refreshState(): Promise<LogState> {
+    if (!this.nextRefresh) {
+      this.nextRefresh = this.lastRefresh.then(() => {
+        this.nextRefresh = undefined;
+        return this.catchUp();
+      });
+      this.lastRefresh = this.nextRefresh.catch(() => undefined);
+    }
+    return this.nextRefresh;
+  }
+
+  private async catchUp(): Promise<LogState> {
+    const startedAt = this.context.clock.now();
+    let { state } = this;
+    let pointerRead = startedAt - this.refreshedAt > maxSnapshotAgeMs;
+    if (pointerRead) state = await this.followPointer(state);
+    // Usually nothing is new, which one request shows. The further behind, the more are read at once.
+    for (let count = 1; ; count = Math.min(count * 2, 8)) {
+      const commits = await this.log.readCommits(state.snapshot.version + 1, count);
+      state = applyCommits(state, commits);
+      if (!pointerRead && commitsSinceCheckpoint(state) >= 2 * commitsPerCheckpoint) {
+        pointerRead = true;
+        state = await this.followPointer(state);
+      } else if (commits.length < count) {
+        break;
+      }
+    }
+    if (state.snapshot.version < 0) await this.log.checkIsNew();
+    this.refreshedAt = startedAt;
+    this.adopt(state);
+    return this.state;
+  }
+
+  private async followPointer(state: LogState): Promise<LogState> {
+    const version = await this.log.readPointer();
+    if (version <= state.snapshot.version) return this.noteCheckpoint(state, version);
+    return stateAtCheckpoint(this.empty, version, await this.log.readCheckpoint(version));
+  }
+
+  private adopt(state: LogState): void {
+    const [older, newer] =
+      state.snapshot.version > this.state.snapshot.version ? [this.state, state] : [state, this.state];
+    this.state = this.noteCheckpoint(newer, older.checkpointVersion);
+  }
+
+  /** Clean-up needs a tombstone for the grace period; twice that allows for clocks that disagree. */
+  private noteCheckpoint(state: LogState, version: number): LogState {
+    return withCheckpoint(state, version, this.context.clock.now() - 2 * upkeepLimits.fileGraceMs);
+  }
+}
+
+function commitsSinceCheckpoint(state: LogState): number {
+  return state.snapshot.version - state.checkpointVersion;
+}
+
+/** Clean-up takes an old file that no commit names for an orphan, and may be deleting it already. */
+function checkFilesAreFresh({ add = [] }: Change, snapshot: Snapshot, now: number): void {
+  const stale = add.find(
+    (file) => !snapshot.files.has(file.path) && now - file.modifiedAt > upkeepLimits.fileGraceMs / 2,
+  );
+  if (stale) throw new UnavailableError(`${stale.path} was written too long ago to be committed safely.`);
+}

@@ -1,0 +1,95 @@
+import { FormatError, messageOf } from '../errors.ts';
+import { type Action, addAction, dataFileOf, type MetaData, protocol, removeAction } from './actions.ts';
+import type { CommittedBatch } from './batch-ledger.ts';
+import type { TableSchema } from './columns.ts';
+import { parseColumns } from './delta-schema.ts';
+import type { Snapshot } from './snapshot.ts';
+
+/** What replaying a table's log gives. Never changed in place. */
+export interface LogState {
+  readonly snapshot: Snapshot;
+  /** Undefined before the first commit. */
+  readonly metaData: MetaData | undefined;
+  /** The latest checkpoint known, or -1. The ledger holds the batches of all commits up to it. */
+  readonly checkpointVersion: number;
+  /** The batches of the commits after that checkpoint. */
+  readonly recentBatches: readonly (CommittedBatch & { readonly version: number })[];
+}
+
+export function emptyState(schema: TableSchema): LogState {
+  return {
+    snapshot: { version: -1, schema, files: new Map(), tombstones: new Map() },
+    metaData: undefined,
+    checkpointVersion: -1,
+    recentBatches: [],
+  };
+}
+
+/** Applies the commits that follow `state`, in order. */
+export function applyCommits(state: LogState, commits: readonly (readonly Action[])[]): LogState {
+  if (commits.length === 0) return state;
+  const files = new Map(state.snapshot.files);
+  const tombstones = new Map(state.snapshot.tombstones);
+  const recentBatches = [...state.recentBatches];
+  let { version } = state.snapshot;
+  let { metaData } = state;
+  for (const actions of commits) {
+    version++;
+    for (const { add, remove, commitInfo, ...action } of actions) {
+      metaData = action.metaData ?? metaData;
+      if (add) {
+        const file = dataFileOf(add);
+        files.set(file.path, file);
+        tombstones.delete(file.path);
+      }
+      if (remove) {
+        const path = decodeURIComponent(remove.path);
+        files.delete(path);
+        tombstones.set(path, remove.deletionTimestamp);
+      }
+      for (const [id, acceptedAt] of commitInfo?.lakeletBatches ?? [])
+        recentBatches.push({ id, acceptedAt, version });
+    }
+  }
+  if (!metaData) throw new FormatError(`The log has no schema at version ${version}.`);
+  const schema = metaData === state.metaData ? state.snapshot.schema : schemaOf(metaData);
+  return { ...state, snapshot: { version, schema, files, tombstones }, metaData, recentBatches };
+}
+
+function schemaOf({ schemaString, partitionColumns }: MetaData): TableSchema {
+  try {
+    return { columns: parseColumns(schemaString), partitionColumns };
+  } catch (cause) {
+    throw new FormatError(`The table's schema is damaged, or is not Lakelet's: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+export function stateAtCheckpoint(empty: LogState, version: number, actions: readonly Action[]): LogState {
+  const state = applyCommits(empty, [actions]);
+  return { ...state, snapshot: { ...state.snapshot, version }, checkpointVersion: version };
+}
+
+/** Takes note of a checkpoint at or before the state's version, and lets go of what it makes needless. */
+export function withCheckpoint(state: LogState, version: number, tombstonesSince: number): LogState {
+  if (version <= state.checkpointVersion || version > state.snapshot.version) return state;
+  const tombstones = new Map(
+    [...state.snapshot.tombstones].filter(([, removedAt]) => removedAt >= tombstonesSince),
+  );
+  return {
+    ...state,
+    snapshot: { ...state.snapshot, tombstones },
+    checkpointVersion: version,
+    recentBatches: state.recentBatches.filter((batch) => batch.version > version),
+  };
+}
+
+export function checkpointActions({ snapshot, metaData }: LogState): Action[] {
+  return [
+    { protocol },
+    { metaData },
+    ...Array.from(snapshot.files.values(), (file) => addAction(file, false)),
+    ...Array.from(snapshot.tombstones, ([path, removedAt]) => removeAction(path, removedAt, false)),
+  ];
+}
