@@ -3,22 +3,29 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type OutputFile } from 'esbuild';
 
-/** Builds the `lakelet` command and its worker threads (`cli/threads/*`) into `dist/cli`. */
+const common = {
+  absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
+  entryNames: '[name]',
+  outdir: 'dist/cli',
+  platform: 'node',
+  target: 'node20.19',
+  write: false,
+} as const;
+
+/** Builds the `lakelet` command, its launcher and its worker threads (`cli/threads/*`) into `dist/cli`. */
 export async function buildCli(): Promise<void> {
-  const { outputFiles } = await build({
-    absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
-    entryPoints: ['cli/main.ts', 'cli/threads/*.ts'],
-    entryNames: '[name]',
-    outdir: 'dist/cli',
-    bundle: true,
-    splitting: true,
-    packages: 'external',
-    platform: 'node',
-    format: 'esm',
-    target: 'node20.19',
-    write: false,
-  });
-  await Promise.all(outputFiles.map(replaceIfChanged));
+  const results = await Promise.all([
+    build({
+      ...common,
+      entryPoints: ['cli/main.ts', 'cli/threads/*.ts'],
+      format: 'esm',
+      bundle: true,
+      splitting: true,
+      packages: 'external',
+    }),
+    build({ ...common, entryPoints: ['cli/*.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
+  ]);
+  await Promise.all(results.flatMap(({ outputFiles }) => outputFiles.map(replaceIfChanged)));
 }
 
 /** A server may be starting from these files while another `npm start` builds them. */

@@ -117,3 +117,48 @@ export const upkeepLimits = {
   /** How long batch ids are remembered: the queue's retention, then the dead letters', and a margin. */
   ledgerRetentionMs: 35 * DAY,
 } as const;
+
+export const localLimits = {
+  /** How long the writer gathers batches for one commit. Rows must be queryable within 2 s. */
+  gatherMs: 400,
+  /** One delivery to the writer, so that a backlog shrinks as it is written. Beyond: the next one. */
+  maxDeliveryBytes: 64 * MiB,
+  maxDeliveryBatches: 4096,
+  /** The wait after a batch's first failure, which doubles up to `maxRetryMs`. */
+  firstRetryMs: 250,
+  maxRetryMs: 5 * SECOND,
+  /** A queue file is deleted whole, and replayed whole after a crash. Beyond: another is started. */
+  maxSegmentBytes: 16 * MiB,
+  maxSegmentAgeMs: 10 * SECOND,
+  /** Disk (at most a tenth of it) that the queue leaves, so that the writer can empty it. Beyond: 503. */
+  reservedDiskBytes: 64 * MiB,
+  /** Longer than a collector keeps an idle connection (90 s), so that it never reuses one as we close it. */
+  keepAliveMs: 120 * SECOND,
+  /** How long a refused body is discarded, so that its sender gets to read the refusal. Beyond: cut off. */
+  maxDiscardMs: 30 * SECOND,
+  /** How long requests and upkeep get to finish when the server stops. Beyond: they are cut off. */
+  stopGraceMs: 5 * SECOND,
+  /** Between scheduled passes of upkeep. */
+  upkeepIntervalMs: 1 * MINUTE,
+} as const;
+
+export const awsLimits = {
+  /** Lambda's limit on a reply, less room for its headers. Beyond: 503 that says to ask for less. */
+  maxReplyBytes: 6 * MiB - 16 * KiB,
+  /** Opening a connection to an AWS service. Beyond: the call is tried again. */
+  connectMs: 2 * SECOND,
+  /** Silence on an open connection; short enough for a retry inside the gateway's 29 s. Beyond: as above. */
+  silenceMs: 5 * SECOND,
+  /** Tries of a conditional write that S3 answers with 409. Beyond: a passing fault. */
+  maxConflictAttempts: 8,
+  /** How long a function trusts its copy of the admin key, and so how long a replaced key still works. */
+  adminKeyCacheMs: 5 * MINUTE,
+  /** The wait before a failed message's second delivery. It doubles with each later one. */
+  firstRetryMs: 10 * SECOND,
+  /** The longest such wait. */
+  maxRetryMs: 15 * MINUTE,
+  /** A spilled batch must outlive its message's stay in the queue and then among the dead letters. */
+  spillRetentionMs: 2 * queueLimits.retentionMs + 2 * DAY,
+  /** Athena's results and the records of polled queries; the shortest lifecycle rule that S3 has. */
+  resultRetentionMs: 1 * DAY,
+} as const;
