@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { queryLimits } from '../../shared/limits.ts';
+import { encodeAnswer } from '../../shared/query/encode-answer.ts';
+import { answerFormats } from '../../shared/query/pending-queries.ts';
+import { engineNames } from '../../shared/query/query-engine.ts';
+import type { Caller, QueryAnswer, QueryService, RunningQuery } from '../../shared/query/query-service.ts';
+import { paramsSchema } from '../../shared/query/request-params.ts';
+import { readJsonBody } from '../http/json-body.ts';
+import { type HttpResponse, jsonResponse } from '../http/messages.ts';
+import type { Route, RouteContext } from '../http/router.ts';
+
+const PATH = '/api/v1/query';
+
+const time = z.union([z.string(), z.number(), z.bigint()], 'expected a time, as text or an epoch number');
+const limitRule = `expected a whole number from 0 to ${queryLimits.maxRows}`;
+
+/** Generated clients send null for a field that is not set. */
+const bodySchema = z.strictObject({
+  sql: z.string().regex(/\S/, 'expected a SELECT, not empty text'),
+  params: paramsSchema.optional(),
+  start_time: time.nullish(),
+  end_time: time.nullish(),
+  limit: z.int(limitRule).min(0, limitRule).max(queryLimits.maxRows, limitRule).nullish(),
+  format: z.enum(answerFormats).nullish(),
+  engine: z.enum(engineNames).nullish(),
+});
+
+export function queryRoutes(service: QueryService): Route[] {
+  return [
+    {
+      method: 'POST',
+      path: PATH,
+      access: 'read',
+      async handle(context) {
+        const body = await readJsonBody(context.request, bodySchema);
+        const request = {
+          sql: body.sql,
+          params: body.params,
+          startTime: body.start_time ?? undefined,
+          endTime: body.end_time ?? undefined,
+          limit: body.limit ?? undefined,
+          format: body.format ?? undefined,
+          engine: body.engine ?? undefined,
+        };
+        return respond(await service.run(request, callerOf(context)));
+      },
+    },
+    {
+      method: 'GET',
+      path: `${PATH}/{id}`,
+      access: 'read',
+      handle: async (context) => respond(await service.poll(context.param('id'), callerOf(context))),
+    },
+    {
+      method: 'DELETE',
+      path: `${PATH}/{id}`,
+      access: 'read',
+      async handle({ param, principal }) {
+        await service.cancel(param('id'), principal);
+        return jsonResponse({ id: param('id'), status: 'cancelled' });
+      },
+    },
+  ];
+}
+
+/** `Prefer: wait=SECONDS` (RFC 7240) asks for an id sooner, so that a client can cancel sooner. */
+function callerOf({ request, principal }: RouteContext): Caller {
+  const seconds = /(?:^|[,\s])wait\s*=\s*"?(\d+)/i.exec(request.headers.prefer ?? '')?.[1];
+  return { principal, signal: request.signal, waitMs: seconds ? Number(seconds) * 1000 : undefined };
+}
+
+function respond(outcome: QueryAnswer | RunningQuery): HttpResponse {
+  const headers: Record<string, string> = { 'cache-control': 'no-store' };
+  if (outcome.status === 'running') {
+    const { id, status, engine } = outcome;
+    const response = jsonResponse({ id, status, engine }, 202);
+    return { ...response, headers: { ...response.headers, ...headers, location: `${PATH}/${id}` } };
+  }
+  const { mediaType, body, counters } = encodeAnswer(outcome);
+  for (const [name, value] of Object.entries(counters)) {
+    headers[`x-lakelet-${name.replaceAll('_', '-')}`] = String(value);
+  }
+  return { status: 200, headers: { ...headers, 'content-type': mediaType }, body };
+}

@@ -1,0 +1,141 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
+import { type FileLease, type FileSource, fileSourceOf, type ScratchOptions } from '../duckdb/file-source.ts';
+import { filesRelation } from '../duckdb/files-relation.ts';
+import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
+import { messageOf } from '../errors.ts';
+import { queryLimits } from '../limits.ts';
+import { duckDbSessionSql } from '../sql/duckdb-session.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import { tableFolder } from '../streams/stream.ts';
+import { explainDuckDbError } from './duckdb-errors.ts';
+import { duckDbColumnReader } from './duckdb-values.ts';
+import { LocalExecutions } from './local-executions.ts';
+import type { EngineResult, Execution, QueryEngine, QueryPlan, ResultShape } from './query-engine.ts';
+import { RowCollector } from './row-collector.ts';
+
+export interface DuckDbEngineOptions extends ScratchOptions {
+  readonly store: ObjectStore;
+  /** Shared by the queries that run at once. */
+  readonly memoryBytes?: number;
+  /** By default, `queryLimits.maxDuckDbMs`. */
+  readonly timeoutMs?: number;
+}
+
+type Rows = Pick<EngineResult, 'kinds' | 'rows' | 'truncated' | 'sizeBytes'>;
+
+/** Runs queries in this process. DuckDB is loaded by the first of them. */
+export class DuckDbEngine implements QueryEngine {
+  readonly name = 'duckdb';
+  private readonly files: FileSource;
+  private readonly executions: LocalExecutions;
+  private instance: Promise<DuckDBInstance> | undefined;
+
+  constructor(private readonly options: DuckDbEngineOptions) {
+    this.files = fileSourceOf(options.store, options);
+    this.executions = new LocalExecutions(options.timeoutMs ?? queryLimits.maxDuckDbMs);
+  }
+
+  async start(plan: QueryPlan): Promise<Execution> {
+    return this.executions.start((signal) => this.run(plan, signal));
+  }
+
+  async close(): Promise<void> {
+    await this.executions.cancelAll();
+    const instance = await this.instance?.catch(() => undefined);
+    this.instance = undefined;
+    instance?.closeSync();
+  }
+
+  private async run(plan: QueryPlan, signal: AbortSignal): Promise<EngineResult> {
+    const startedAt = performance.now();
+    const objects = [...plan.fileSizes].map(([key, size]) => ({ key, size }));
+    const lease = await this.files.lease(objects, signal);
+    try {
+      const rows = await this.query(printOver(plan, lease), plan.shape, signal);
+      const bytesScanned = objects.reduce((sum, { size }) => sum + size, 0);
+      return { ...rows, bytesScanned, elapsedMs: performance.now() - startedAt };
+    } finally {
+      await lease.release();
+    }
+  }
+
+  private async query(sql: string, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
+    const opening = this.open();
+    try {
+      return await withConnection(await opening, signal, (connection) =>
+        read(connection, sql, shape, signal),
+      );
+    } catch (error) {
+      signal.throwIfAborted();
+      // After such an error DuckDB refuses every statement, so the next query opens another instance.
+      if (/(INTERNAL|FATAL) Error/.test(messageOf(error)) && this.instance === opening)
+        this.instance = undefined;
+      throw explainDuckDbError(error, this.files.folder);
+    }
+  }
+
+  private open(): Promise<DuckDBInstance> {
+    const { scratchFolder, memoryBytes } = this.options;
+    this.instance ??= openDuckDb({
+      folders: [this.files.folder],
+      spillFolder: scratchFolder && join(scratchFolder, `spill-${randomUUID()}`),
+      memoryBytes,
+      setupSql: duckDbSessionSql,
+    }).catch((error: unknown) => {
+      this.instance = undefined;
+      throw error;
+    });
+    return this.instance;
+  }
+}
+
+function printOver(plan: QueryPlan, lease: FileLease): string {
+  return plan.print('duckdb', (scan) => {
+    const { stream, schema, files } = plan.inputOf(scan);
+    const localFiles = files.map(({ path, partitionValues }) => ({
+      path: lease.pathOf(`${tableFolder(stream)}${path}`),
+      partitionValues,
+    }));
+    return filesRelation(scan.columns, schema.partitionColumns, localFiles);
+  });
+}
+
+async function read(
+  connection: DuckDBConnection,
+  sql: string,
+  shape: ResultShape,
+  signal: AbortSignal,
+): Promise<Rows> {
+  const { ResultReturnType } = await import('@duckdb/node-api');
+  const stream = await connection.stream(sql);
+  const rows = await collect(stream, shape, signal);
+  if (rows.truncated || stream.returnType !== ResultReturnType.INVALID) return rows;
+  // A stream that fails midway just ends, and the bindings hide why. Run whole, the statement throws the reason.
+  signal.throwIfAborted();
+  return collect(await connection.run(sql), shape, signal);
+}
+
+async function collect(result: DuckDBResult, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
+  const duckDb = await import('@duckdb/node-api');
+  const readers = shape.columns.map(({ isJson }, index) =>
+    duckDbColumnReader(duckDb, result.columnType(index), isJson),
+  );
+  const collector = new RowCollector(shape);
+  for await (const chunk of result) {
+    signal.throwIfAborted();
+    const columns = readers.map(({ read }, index) => ({ read, vector: chunk.getColumnVector(index) }));
+    for (let row = 0, count = chunk.rowCount; row < count && !collector.truncated; row++) {
+      collector.add(
+        columns.map(({ read, vector }) => {
+          const value = vector.getItem(row);
+          return value === null ? null : read(value);
+        }),
+      );
+    }
+    if (collector.truncated) break;
+  }
+  const { rows, truncated, sizeBytes } = collector;
+  return { kinds: readers.map(({ kind }) => kind), rows, truncated, sizeBytes };
+}

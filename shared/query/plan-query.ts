@@ -1,0 +1,82 @@
+import type { Principal } from '../auth/authenticator.ts';
+import { compileQuery } from '../sql/compile-query.ts';
+import type { CompileRequest, SqlCatalog, TableScan } from '../sql/compiled-query.ts';
+import { type Stream, tableFolder } from '../streams/stream.ts';
+import type { StreamRegistry } from '../streams/stream-registry.ts';
+import type { TableSchema } from '../table/columns.ts';
+import type { Snapshot } from '../table/snapshot.ts';
+import type { Tables } from '../table/tables.ts';
+import { pruneFiles } from './prune-files.ts';
+import type { QueryPlan, ScanInput } from './query-engine.ts';
+
+export interface Lake {
+  readonly streams: StreamRegistry;
+  readonly tables: Tables;
+}
+
+interface OpenStream {
+  readonly stream: Stream;
+  readonly snapshot: Snapshot;
+}
+
+/** Checks a query against the caller's streams, and works out which files it needs. */
+export async function planQuery(
+  lake: Lake,
+  principal: Principal,
+  request: CompileRequest & { readonly maxBytes: number },
+): Promise<QueryPlan> {
+  const { maxRows, maxBytes } = request;
+  const catalog = new CallerCatalog(lake, principal);
+  const compiled = await compileQuery({ ...request, maxRows: maxRows + 1 }, catalog);
+  const inputs = new Map<TableScan, ScanInput>();
+  const fileSizes = new Map<string, number>();
+  for (const scan of compiled.scans) {
+    const opened = await catalog.open(scan.stream);
+    if (!opened) throw new Error(`The compiler let a query read ${scan.stream}, which its catalog lacks.`);
+    const { stream, snapshot } = opened;
+    const files = pruneFiles(snapshot, scan.filters);
+    inputs.set(scan, { stream, schema: snapshot.schema, files });
+    for (const file of files) fileSizes.set(`${tableFolder(stream)}${file.path}`, file.size);
+  }
+  return {
+    print: (dialect, sourceOf) => compiled.print(dialect, sourceOf),
+    shape: { columns: compiled.columns, maxRows, maxBytes },
+    streams: [...new Set(compiled.scans.map(({ stream }) => stream))],
+    fileSizes,
+    inputOf(scan) {
+      const input = inputs.get(scan);
+      if (!input) throw new Error(`The compiler printed a scan of ${scan.stream} that it had not listed.`);
+      return input;
+    },
+  };
+}
+
+/** One query's view of the lake: the caller's streams only, each at one version however often it is named. */
+class CallerCatalog implements SqlCatalog {
+  private readonly opened = new Map<string, Promise<OpenStream | undefined>>();
+
+  constructor(
+    private readonly lake: Lake,
+    private readonly principal: Principal,
+  ) {}
+
+  async schemaOf(name: string): Promise<TableSchema | undefined> {
+    return (await this.open(name))?.snapshot.schema;
+  }
+
+  async streamNames(): Promise<string[]> {
+    const streams = await this.lake.streams.list();
+    return streams.map(({ name }) => name).filter((name) => this.principal.mayUse(name));
+  }
+
+  open(name: string): Promise<OpenStream | undefined> {
+    const opening = this.opened.get(name) ?? this.load(name);
+    this.opened.set(name, opening);
+    return opening;
+  }
+
+  private async load(name: string): Promise<OpenStream | undefined> {
+    const stream = this.principal.mayUse(name) ? await this.lake.streams.get(name) : undefined;
+    return stream && { stream, snapshot: await this.lake.tables.of(stream).refresh() };
+  }
+}

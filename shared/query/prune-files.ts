@@ -1,0 +1,50 @@
+import type { ScanFilter } from '../sql/compiled-query.ts';
+import type { Bound, DataFile, FileStatistics, Snapshot } from '../table/snapshot.ts';
+import { parseStatistics } from '../table/statistics.ts';
+
+/** The files that may hold a row for which every filter holds. */
+export function pruneFiles(snapshot: Snapshot, filters: readonly ScanFilter[]): DataFile[] {
+  const { schema } = snapshot;
+  const onPartitions = filters.filter(({ column }) => schema.partitionColumns.includes(column));
+  const onStatistics = filters.filter((filter) => !onPartitions.includes(filter));
+  return [...snapshot.files.values()].filter((file) => {
+    if (!onPartitions.every((filter) => partitionMayMatch(filter, file))) return false;
+    if (onStatistics.length === 0) return true;
+    const statistics = parseStatistics(file, schema);
+    return onStatistics.every((filter) => statisticsMayMatch(filter, statistics));
+  });
+}
+
+function partitionMayMatch(filter: ScanFilter, file: DataFile): boolean {
+  const value = file.partitionValues[filter.column];
+  // No comparison holds for null, which Delta also spells as the empty string.
+  return value ? rangeMayMatch(filter, value, value) : false;
+}
+
+function statisticsMayMatch(filter: ScanFilter, statistics: FileStatistics): boolean {
+  const column = statistics.columns.get(filter.column);
+  if (!column) return true;
+  const isAllNull = column.nullCount > 0 && column.nullCount === statistics.rowCount;
+  return !isAllNull && rangeMayMatch(filter, column.min, column.max);
+}
+
+/** Each test asks whether a miss is proven, so that an order which is unknown (NaN) keeps the file. */
+function rangeMayMatch({ operator, values }: ScanFilter, min?: Bound, max?: Bound): boolean {
+  const misses = {
+    in: (value: Bound) => compare(min, value) > 0 || compare(max, value) < 0,
+    '<': (value: Bound) => compare(min, value) >= 0,
+    '<=': (value: Bound) => compare(min, value) > 0,
+    '>': (value: Bound) => compare(max, value) <= 0,
+    '>=': (value: Bound) => compare(max, value) < 0,
+  };
+  return !values.every(misses[operator]);
+}
+
+function compare(bound: Bound | undefined, value: Bound): number {
+  if (typeof bound === 'string' && typeof value === 'string') {
+    // JavaScript orders strings by UTF-16 unit, and the engines by UTF-8 byte.
+    return Buffer.compare(Buffer.from(bound), Buffer.from(value));
+  }
+  if (bound === undefined || typeof bound === 'string' || typeof value === 'string') return Number.NaN;
+  return bound < value ? -1 : bound > value ? 1 : Number(bound) - Number(value);
+}

@@ -1,0 +1,78 @@
+import { RequestError } from '../errors.ts';
+import type { CompiledQuery, ResultColumn, TableScan } from '../sql/compiled-query.ts';
+import type { StreamRef } from '../streams/stream.ts';
+import type { TableSchema } from '../table/columns.ts';
+import type { DataFile } from '../table/snapshot.ts';
+import type { Value, ValueKind } from './values.ts';
+
+export const engineNames = ['duckdb', 'athena'] as const;
+export type EngineName = (typeof engineNames)[number];
+
+/** The part of a table that one scan reads. */
+export interface ScanInput {
+  readonly stream: StreamRef;
+  readonly schema: TableSchema;
+  /** The files that pruning left. */
+  readonly files: readonly DataFile[];
+}
+
+/** All that reading a query's rows takes. It is stored while a query is polled. */
+export interface ResultShape {
+  readonly columns: readonly ResultColumn[];
+  readonly maxRows: number;
+  /** Of the rows as JSON. */
+  readonly maxBytes: number;
+}
+
+export interface QueryPlan {
+  /** Prints a query that returns one row more than `shape.maxRows`, which shows whether any were left out. */
+  readonly print: CompiledQuery['print'];
+  readonly shape: ResultShape;
+  inputOf(scan: TableScan): ScanInput;
+  readonly streams: readonly string[];
+  /** The size of each file that any scan reads, by its key in the store. */
+  readonly fileSizes: ReadonlyMap<string, number>;
+}
+
+export interface EngineResult {
+  /** One for each column. */
+  readonly kinds: readonly ValueKind[];
+  readonly rows: readonly (readonly Value[])[];
+  readonly truncated: boolean;
+  /** Of the rows as JSON. */
+  readonly sizeBytes: number;
+  readonly bytesScanned: number;
+  readonly elapsedMs: number;
+}
+
+/** A query that an engine has started. */
+export interface Execution {
+  /** Present when the query runs outside this process: what `QueryEngine.resume` takes. */
+  readonly token?: string;
+  /** Undefined when there is no result after `ms`, or `signal` aborted. The query runs on in either case. */
+  wait(ms: number, signal?: AbortSignal): Promise<EngineResult | undefined>;
+  /** Does nothing to a query that has ended. */
+  cancel(): Promise<void>;
+}
+
+/** A failure that the query caused is a 400 `RequestError`, and any other an `UnavailableError`. */
+export interface QueryEngine {
+  readonly name: EngineName;
+  start(plan: QueryPlan): Promise<Execution>;
+  resume?(token: string, shape: ResultShape): Execution;
+  close?(): Promise<void>;
+}
+
+export function queryCancelled(): RequestError {
+  return new RequestError(409, 'query_cancelled', 'The query was cancelled.');
+}
+
+export function queryTimedOut(ms: number, remedy = 'Narrow its time range, or simplify it.'): RequestError {
+  return new RequestError(400, 'query_timeout', `The query was stopped after ${ms / 1000} s. ${remedy}`);
+}
+
+/** `reason` is an engine's own words about a value or a function. It may quote data, so it is cut short. */
+export function queryFailed(reason: string, cause?: unknown): RequestError {
+  const shown = reason.length > 300 ? `${reason.slice(0, 300).toWellFormed()}…` : reason;
+  return new RequestError(400, 'query_failed', `The query failed: ${shown}`, { cause });
+}
