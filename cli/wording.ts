@@ -1,0 +1,3 @@
+export function batches(count: number): string {
+  return count === 1 ? '1 batch' : `${count} batches`;
+}
