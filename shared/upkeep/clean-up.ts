@@ -1,0 +1,96 @@
+import { tableLimits, upkeepLimits } from '../limits.ts';
+import { ledgerPrefix, sliceKey } from '../table/batch-ledger.ts';
+import { DeltaLog } from '../table/delta-log.ts';
+import { logPrefix, parseLogKey } from '../table/log-keys.ts';
+import { type CleanUpMarks, readMarks, updateMarks } from './clean-up-marks.ts';
+import type { Steps, TableVisit } from './table-visit.ts';
+
+const { fileGraceMs, ledgerRetentionMs, logRetentionMs, sweepIntervalMs } = upkeepLimits;
+
+/** What one request to S3 takes. */
+const KEYS_PER_DELETE = 1000;
+
+/** Deletes the objects that nothing can need any more. Only the occasional sweep lists a table's files. */
+export async function* cleanUp(visit: TableVisit): Steps {
+  const now = visit.context.clock.now();
+  const marks = await readMarks(visit);
+  yield* deleteRemovedFiles(visit, marks.removedThrough, now - fileGraceMs);
+  if (!isSweepDue(marks, now)) return;
+  yield* deleteOrphans(visit, now - fileGraceMs);
+  yield* trimLog(visit, now - logRetentionMs);
+  yield* trimLedger(visit, now - ledgerRetentionMs);
+  await updateMarks(visit, { sweptAt: now });
+}
+
+/** An orphan may hold a copy of deleted rows, so a sweep also follows the grace period of a deletion. */
+function isSweepDue({ sweptAt, rowsDeletedAt }: CleanUpMarks, now: number): boolean {
+  const graceEnd = rowsDeletedAt + fileGraceMs;
+  return Math.abs(now - sweptAt) >= sweepIntervalMs || (sweptAt <= graceEnd && graceEnd < now);
+}
+
+async function* deleteRemovedFiles(visit: TableVisit, after: number, through: number): Steps {
+  const due = [...visit.snapshot.tombstones].filter(([, at]) => at > after && at <= through);
+  if (due.length === 0) return;
+  yield* deleteKeys(
+    visit,
+    due.map(([path]) => `${visit.table.folder}${path}`),
+  );
+  await updateMarks(visit, { removedThrough: through });
+}
+
+/** Files that no commit added, and removed files whose tombstones a checkpoint let go before we saw them. */
+async function* deleteOrphans(visit: TableVisit, cutoff: number): Steps {
+  const { table, snapshot, context, signal } = visit;
+  const suspects: string[] = [];
+  for await (const { key, modifiedAt } of context.store.list(`${table.folder}p_date=`)) {
+    signal.throwIfAborted();
+    const path = key.slice(table.folder.length);
+    const isDataFile = path.endsWith('.parquet') && !/\/[_.]/.test(path);
+    if (isDataFile && modifiedAt < cutoff && !snapshot.files.has(path)) suspects.push(path);
+  }
+  // Read after the listing, so that it knows every commit that names a file that old.
+  const { files, tombstones } = await visit.readIntactLog();
+  const orphans = suspects.filter((path) => !files.has(path) && (tombstones.get(path) ?? 0) <= cutoff);
+  yield* deleteKeys(
+    visit,
+    orphans.map((path) => `${table.folder}${path}`),
+  );
+}
+
+/** Keeps the newest checkpoint from before `cutoff`, the commit of the same version, and all that follows. */
+async function* trimLog(visit: TableVisit, cutoff: number): Steps {
+  const { table, context } = visit;
+  // A checkpoint past the pointer is one that readers do not find.
+  const pointer = await new DeltaLog(context.store, table.folder).readPointer();
+  let passed: string[] = [];
+  let needless: string[] = [];
+  for await (const { key, modifiedAt } of context.store.list(logPrefix(table.folder))) {
+    const entry = parseLogKey(key);
+    if (!entry) continue;
+    if (entry.version > pointer || modifiedAt >= cutoff) break;
+    // A version's checkpoint sorts before its commit.
+    if (entry.kind === 'checkpoint') [needless, passed] = [needless.concat(passed), []];
+    passed.push(key);
+    if (needless.length >= KEYS_PER_DELETE) yield* deleteKeys(visit, needless.splice(0));
+  }
+  yield* deleteKeys(visit, needless);
+}
+
+async function* trimLedger(visit: TableVisit, cutoff: number): Steps {
+  const { table, context } = visit;
+  const firstKept = sliceKey(table.folder, Math.max(0, cutoff - tableLimits.ledgerSliceMs));
+  const expired: string[] = [];
+  for await (const { key } of context.store.list(ledgerPrefix(table.folder))) {
+    if (key >= firstKept) break;
+    expired.push(key);
+  }
+  yield* deleteKeys(visit, expired);
+}
+
+async function* deleteKeys(visit: TableVisit, keys: readonly string[]): Steps {
+  for (let start = 0; start < keys.length; start += KEYS_PER_DELETE) {
+    await visit.checkLog();
+    await visit.context.store.delete(keys.slice(start, start + KEYS_PER_DELETE));
+    yield;
+  }
+}

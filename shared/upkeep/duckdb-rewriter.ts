@@ -1,0 +1,150 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readFile, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { type FileSource, fileSourceOf } from '../duckdb/file-source.ts';
+import { filesRelation, type LocalDataFile } from '../duckdb/files-relation.ts';
+import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
+import { literalPattern, sqlName, sqlText } from '../duckdb/sql-text.ts';
+import { duckDbSessionSql } from '../sql/duckdb-session.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import { tableFolder } from '../streams/stream.ts';
+import type { TableColumn, TableSchema } from '../table/columns.ts';
+import { parquetOptions, sortOrders } from './file-layout.ts';
+import { readStatistics } from './read-statistics.ts';
+import { explainRewriteError } from './rewrite-errors.ts';
+import type { FileSet, Rewriter, RewrittenFile, RowPredicate } from './rewriter.ts';
+
+export interface DuckDbRewriterOptions {
+  readonly store: ObjectStore;
+  /** For fetched files, spills and output. Nothing stays there between rewrites. */
+  readonly scratchFolder: string;
+  readonly memoryBytes: number;
+}
+
+interface Workspace {
+  readonly connection: DuckDBConnection;
+  readonly files: readonly LocalDataFile[];
+  readonly outputPath: string;
+}
+
+/** One thread leaves the others to ingest and queries, and keeps the order of rows without buffering them. */
+const settingsSql = ['SET threads = 1', 'SET preserve_insertion_order = false'];
+
+/** Rewrites one set of files at a time, each in a DuckDB of its own, so that memory is bounded and given back. */
+export class DuckDbRewriter implements Rewriter {
+  private readonly scratchFolder: string;
+  private readonly source: FileSource;
+  private lastTurn: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly options: DuckDbRewriterOptions) {
+    this.scratchFolder = resolve(options.scratchFolder, 'upkeep');
+    this.source = fileSourceOf(options.store, { scratchFolder: this.scratchFolder });
+  }
+
+  merge(input: FileSet, signal: AbortSignal): Promise<RewrittenFile> {
+    const order = sortOrders[input.stream.signal].map((name) => `t.${sqlName(name)}`);
+    return this.inWorkspace(input, undefined, signal, (workspace) =>
+      write(workspace, input.schema, `ORDER BY ${order.join(', ')}`),
+    );
+  }
+
+  without(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<RewrittenFile> {
+    return this.inWorkspace(input, predicate, signal, (workspace) =>
+      write(workspace, input.schema, `WHERE NOT ${matches(predicate)}`),
+    );
+  }
+
+  countMatches(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<number[]> {
+    const { columns, partitionColumns } = input.schema;
+    const read = predicate.columns.length > 0 ? predicate.columns : columns.slice(0, 1);
+    return this.inWorkspace(input, predicate, signal, async ({ connection, files }) => {
+      const counts: number[] = [];
+      for (const file of files) {
+        const rows = filesRelation(read, partitionColumns, [file]);
+        const reader = await connection.runAndReadAll(
+          `SELECT count(*) FROM ${rows} t WHERE ${matches(predicate)}`,
+        );
+        counts.push(Number(reader.value(0, 0)));
+      }
+      return counts;
+    });
+  }
+
+  private inWorkspace<T>(
+    { stream, files }: FileSet,
+    predicate: RowPredicate | undefined,
+    signal: AbortSignal,
+    work: (workspace: Workspace) => Promise<T>,
+  ): Promise<T> {
+    const keyOf = (path: string): string => `${tableFolder(stream)}${path}`;
+    const turn = this.lastTurn.then(async () => {
+      signal.throwIfAborted();
+      const objects = files.map(({ path, size }) => ({ key: keyOf(path), size }));
+      const lease = await this.source.lease(objects, signal);
+      const local = files.map((file) => ({ ...file, path: lease.pathOf(keyOf(file.path)) }));
+      try {
+        return await this.withDuckDb(predicate ? duckDbSessionSql : [], signal, (connection, outputPath) =>
+          work({ connection, files: local, outputPath }),
+        );
+      } catch (error) {
+        signal.throwIfAborted();
+        const keysByPath = new Map(objects.map(({ key }) => [lease.pathOf(key), key]));
+        throw explainRewriteError(error, keysByPath, predicate !== undefined);
+      } finally {
+        await lease.release();
+      }
+    });
+    this.lastTurn = turn.catch(() => undefined);
+    return turn;
+  }
+
+  private async withDuckDb<T>(
+    sessionSql: readonly string[],
+    signal: AbortSignal,
+    work: (connection: DuckDBConnection, outputPath: string) => Promise<T>,
+  ): Promise<T> {
+    const folder = join(this.scratchFolder, randomUUID());
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    try {
+      const instance = await openDuckDb({
+        folders: [this.source.folder, folder],
+        spillFolder: join(folder, 'spill'),
+        memoryBytes: this.options.memoryBytes,
+        setupSql: [...sessionSql, ...settingsSql],
+      });
+      return await withConnection(instance, signal, (connection) =>
+        work(connection, join(folder, 'output.parquet')),
+      ).finally(() => instance.closeSync());
+    } finally {
+      await rm(folder, { recursive: true, force: true });
+    }
+  }
+}
+
+/** Counting and rewriting share this text, so that they cannot disagree about a row. */
+function matches(predicate: RowPredicate): string {
+  return `coalesce(${predicate.print('t')}, false)`;
+}
+
+async function write(workspace: Workspace, schema: TableSchema, clause: string): Promise<RewrittenFile> {
+  const { connection, files, outputPath } = workspace;
+  const selected = (await columnsInFiles(workspace, schema)).map(({ name }) => `t.${sqlName(name)}`);
+  const rows = filesRelation(schema.columns, schema.partitionColumns, files);
+  const query = `SELECT ${selected.join(', ')} FROM ${rows} t ${clause}`;
+  await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${parquetOptions})`);
+  return {
+    statistics: await readStatistics(connection, outputPath, schema),
+    bytes: await readFile(outputPath),
+  };
+}
+
+/** A column that no input has would cost sorting time and footer space, only to read as null all the same. */
+async function columnsInFiles({ connection, files }: Workspace, schema: TableSchema): Promise<TableColumn[]> {
+  const paths = files.map(({ path }) => sqlText(literalPattern(path)));
+  const reader = await connection.runAndReadAll(
+    `SELECT DISTINCT name FROM parquet_schema([${paths.join(', ')}])`,
+  );
+  const names = new Set(reader.getRows().flat());
+  return schema.columns.filter(({ name }) => names.has(name) && !schema.partitionColumns.includes(name));
+}

@@ -1,0 +1,59 @@
+import { FormatError } from '../errors.ts';
+import type { Change } from '../table/commit-file.ts';
+import { newDataPath } from '../table/data-paths.ts';
+import type { DataFile, Snapshot } from '../table/snapshot.ts';
+import { formatStatistics } from '../table/statistics.ts';
+import { dateOf } from './file-facts.ts';
+import type { RewrittenFile } from './rewriter.ts';
+import type { TableVisit } from './table-visit.ts';
+
+export interface Replacement extends Pick<Change, 'operation' | 'dataChange'> {
+  /** Of one partition. */
+  readonly inputs: readonly DataFile[];
+  /** Undefined when no row is left. */
+  readonly output: RewrittenFile | undefined;
+  /** What the log's counts say that the output must hold. */
+  readonly expectedRows: number;
+  readonly tags: DataFile['tags'];
+}
+
+export function areLive(files: readonly DataFile[], snapshot: Snapshot): boolean {
+  return files.every(({ path }) => snapshot.files.has(path));
+}
+
+/**
+ * Swaps files for their rewrite in one commit, and returns what it added.
+ * Undefined when someone else removed an input first: committing then would double rows, or bring back deleted ones.
+ */
+export async function replaceFiles(
+  visit: TableVisit,
+  replacement: Replacement,
+): Promise<DataFile[] | undefined> {
+  const { operation, dataChange, inputs, output, expectedRows, tags } = replacement;
+  const { table } = visit;
+  const { store, clock } = visit.context;
+  const rows = output?.statistics.rowCount ?? 0;
+  const [first] = inputs;
+  if (!first || rows !== expectedRows) {
+    throw new FormatError(
+      `Rewriting ${inputs.length} files, from ${table.folder}${first?.path}, gave ${rows} rows where the log promises ${expectedRows}.`,
+    );
+  }
+  await visit.checkLog();
+  const add: DataFile[] = [];
+  if (output) {
+    const path = newDataPath(dateOf(first));
+    const stats = formatStatistics(output.statistics);
+    const { partitionValues } = first;
+    add.push({ path, partitionValues, size: output.bytes.length, modifiedAt: clock.now(), stats, tags });
+    // The name is new, so a refusal can only come from a retry that met its own first attempt.
+    await store.putIfAbsent(`${table.folder}${path}`, output.bytes);
+  }
+  const committed = await table.commit((snapshot) =>
+    areLive(inputs, snapshot) ? { operation, dataChange, add, remove: inputs } : undefined,
+  );
+  if (committed) return add;
+  // No commit names it, and it may hold rows that the winner deleted.
+  await store.delete(add.map(({ path }) => `${table.folder}${path}`));
+  return undefined;
+}

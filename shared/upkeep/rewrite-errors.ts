@@ -1,0 +1,33 @@
+import { FormatError, messageOf, RequestError, systemCodeOf, UnavailableError } from '../errors.ts';
+import { TooLargeError } from './rewriter.ts';
+
+const valueErrors = /\b(Conversion|Out of Range|Invalid Input|Divide by Zero|Binder|Not implemented) Error:/;
+
+/**
+ * What an error from a rewrite means. DuckDB's messages quote statements and values, and these errors are
+ * logged and stored, so where a predicate is involved none of that text is kept, not even as a cause.
+ */
+export function explainRewriteError(
+  error: unknown,
+  keysByPath: ReadonlyMap<string, string>,
+  hasPredicate: boolean,
+): Error {
+  const [firstLine = ''] = messageOf(error).split('\n', 1);
+  const options = hasPredicate ? undefined : { cause: firstLine };
+  if (
+    systemCodeOf(error) ||
+    /No space left on device|Disk quota exceeded|Could not write file/.test(firstLine)
+  )
+    return new UnavailableError('The scratch folder cannot be used. Is the disk full?', options);
+  if (firstLine.includes('Out of Memory Error:'))
+    return new TooLargeError('The rewrite needs more memory or disk than DuckDB has.', options);
+  const [, key] = [...keysByPath].find(([path]) => firstLine.includes(path)) ?? [];
+  if (key) return new FormatError(`The data file ${key} is damaged or missing.`, options);
+  const kind = hasPredicate ? valueErrors.exec(firstLine)?.[1] : undefined;
+  if (!kind) return new FormatError('DuckDB could not rewrite a data file, which may be damaged.', options);
+  return new RequestError(
+    400,
+    'predicate_failed',
+    `The predicate could not be worked out for every row (${kind} Error). Run it in a SELECT to see why.`,
+  );
+}

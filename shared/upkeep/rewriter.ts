@@ -1,0 +1,41 @@
+import type { StreamRef } from '../streams/stream.ts';
+import type { TableColumn, TableSchema } from '../table/columns.ts';
+import type { DataFile, FileStatistics } from '../table/snapshot.ts';
+
+/** Files of one partition, few enough for one rewrite. */
+export interface FileSet {
+  readonly stream: StreamRef;
+  readonly schema: TableSchema;
+  readonly files: readonly DataFile[];
+}
+
+/** A checked condition on rows. A row matches only where it is true, not where it is null. */
+export interface RowPredicate {
+  readonly columns: readonly TableColumn[];
+  /** DuckDB's SQL, over a relation called `alias`. */
+  print(alias: string): string;
+}
+
+export interface RewrittenFile {
+  readonly bytes: Uint8Array;
+  /** Read back from `bytes`, so that the row count proves something. */
+  readonly statistics: FileStatistics;
+}
+
+/**
+ * The work that needs an engine. It reads the store and never writes to it.
+ * A file that cannot be read is a `FormatError`, and a predicate that fails on some row a `RequestError`.
+ */
+export interface Rewriter {
+  /** All the rows, sorted, as one file. */
+  merge(input: FileSet, signal: AbortSignal): Promise<RewrittenFile>;
+  /** The rows that do not match, in their order, as one file. */
+  without(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<RewrittenFile>;
+  /** How many rows of each file match. */
+  countMatches(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<number[]>;
+}
+
+/** The files did not fit in memory and spill space together. Fewer of them may. */
+export class TooLargeError extends Error {
+  override readonly name = 'TooLargeError';
+}

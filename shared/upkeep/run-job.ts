@@ -1,0 +1,92 @@
+import { FormatError, RequestError, UnavailableError } from '../errors.ts';
+import { StreamRegistry } from '../streams/stream-registry.ts';
+import { Compaction } from './compaction.ts';
+import { RowDeletion } from './delete-rows.ts';
+import {
+  type JobProgress,
+  type JobResult,
+  progressSchema,
+  resultOf,
+  type UpkeepJob,
+  unknownStream,
+} from './job.ts';
+import { isOver, type JobRecord, JobRecords, newRecord } from './job-records.ts';
+import { applyRetention } from './retention.ts';
+import { TooLargeError } from './rewriter.ts';
+import { type Steps, TableVisit, type UpkeepContext } from './table-visit.ts';
+
+export async function runJob(
+  context: UpkeepContext,
+  job: UpkeepJob,
+  signal: AbortSignal,
+): Promise<JobResult> {
+  const progress = progressSchema.parse({});
+  try {
+    for await (const _ of jobSteps(context, job, progress, signal)) signal.throwIfAborted();
+  } catch (error) {
+    if (signal.aborted)
+      throw new UnavailableError('The job was stopped before its end. Ask again to finish it.');
+    throw error instanceof TooLargeError ? new UnavailableError(error.message) : error;
+  }
+  return resultOf(job.kind, progress);
+}
+
+export async function runQueuedJob(
+  context: UpkeepContext,
+  job: UpkeepJob,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const records = new JobRecords(context.store);
+  const record = (await records.read(job.id)) ?? newRecord(job);
+  if (isOver(record)) return true;
+  const save = (status: JobRecord['status'], error?: JobRecord['error']): Promise<void> =>
+    records.save({ ...record, status, error });
+  try {
+    await save('running');
+    for await (const _ of jobSteps(context, job, record.progress, signal)) {
+      await save('running');
+      signal.throwIfAborted();
+    }
+  } catch (error) {
+    if (signal.aborted) return false;
+    const lasting = lastingFailure(error);
+    if (!lasting) {
+      await save('running', { code: 'unavailable', message: 'An attempt failed, and another will follow.' });
+      throw error;
+    }
+    // The message of a refused predicate may quote it.
+    context.monitor.error('A job failed', { job: job.id, stream: job.stream, code: lasting.code });
+    if (!(error instanceof RequestError)) context.monitor.count('Faults', 1);
+    await save('failed', lasting);
+    return true;
+  }
+  await save('succeeded');
+  return true;
+}
+
+async function* jobSteps(
+  context: UpkeepContext,
+  job: UpkeepJob,
+  progress: JobProgress,
+  signal: AbortSignal,
+): Steps {
+  // A new registry has no cache, so a setting changed a moment ago holds.
+  const stream = await new StreamRegistry(context.store, context.clock).get(job.stream);
+  if (!stream) throw unknownStream(job.stream);
+  const visit = await TableVisit.start(context, stream, signal);
+  if (job.kind === 'delete') {
+    yield* new RowDeletion(visit, job, progress).steps();
+  } else {
+    progress.compacted.rows_expired += await applyRetention(visit);
+    yield* new Compaction(visit, progress.compacted).complete();
+  }
+  const { id, kind } = job;
+  context.monitor.info('A job finished', { job: id, kind, stream: stream.name, ...resultOf(kind, progress) });
+}
+
+/** Undefined for a fault that may pass. */
+function lastingFailure(error: unknown): JobRecord['error'] {
+  if (error instanceof RequestError) return { code: error.code, message: error.message };
+  if (error instanceof FormatError) return { code: 'unreadable_data', message: error.message };
+  return error instanceof TooLargeError ? { code: 'out_of_memory', message: error.message } : undefined;
+}

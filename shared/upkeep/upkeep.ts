@@ -1,0 +1,43 @@
+import { type Clock, systemClock } from '../clock.ts';
+import { type Stream, tableFolder } from '../streams/stream.ts';
+import type { TableCatalog } from '../table/table-catalog.ts';
+import type { JobResult, UpkeepJob } from './job.ts';
+import { runJob, runQueuedJob } from './run-job.ts';
+import { ScheduledPass } from './scheduled-pass.ts';
+import type { UpkeepContext } from './table-visit.ts';
+
+export interface UpkeepOptions extends Omit<UpkeepContext, 'clock'> {
+  /** Tables are registered once in a process's life, so that a new catalog over an old store fills up. */
+  readonly catalog?: TableCatalog;
+  readonly clock?: Clock;
+}
+
+/** Any number of these calls may run at once, in any number of processes. */
+export interface Upkeep {
+  /** Does what is due in every stream. One stream's failure goes to the monitor and stops no other. */
+  runAll(signal: AbortSignal): Promise<void>;
+  /** Runs a job to its end, or throws. */
+  run(job: UpkeepJob, signal: AbortSignal): Promise<JobResult>;
+  /**
+   * Runs a job from where it last stopped, keeping its record up to date. True when it has succeeded or failed
+   * for good; false when `signal` aborted, and the job must be queued again. Throws on a fault that may pass.
+   */
+  runQueued(job: UpkeepJob, signal: AbortSignal): Promise<boolean>;
+}
+
+export function createUpkeep({ catalog, clock = systemClock, ...rest }: UpkeepOptions): Upkeep {
+  const context = { ...rest, clock };
+  const registered = new Set<string>();
+
+  async function register(stream: Stream): Promise<void> {
+    if (registered.has(tableFolder(stream))) return;
+    await catalog?.register(stream);
+    registered.add(tableFolder(stream));
+  }
+
+  return {
+    runAll: (signal) => new ScheduledPass(context, register, signal).run(),
+    run: (job, signal) => runJob(context, job, signal),
+    runQueued: (job, signal) => runQueuedJob(context, job, signal),
+  };
+}
