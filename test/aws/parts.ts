@@ -1,0 +1,34 @@
+import { join } from 'node:path';
+
+/** What `run.ts` installed and started. It reaches the suites as JSON in `LAKELET_REPLICA`. */
+export interface Parts {
+  /** Temporary, and outside the repository so that no bundle can borrow from its `node_modules`. */
+  readonly folder: string;
+  readonly node: string;
+  readonly pythonBin: string;
+  readonly collector: string;
+  readonly motoUrl: string;
+  readonly trinoUrl: string;
+}
+
+const architecture = process.arch === 'arm64' ? 'arm64' : 'x86_64';
+
+/** The CDK context of each template. `default` is only inspected, and the others are run. */
+export const variants = {
+  default: {},
+  http: { architecture },
+  rest: { architecture, apiType: 'rest' },
+} as const;
+
+export type Variant = keyof typeof variants;
+
+export const templateFile = 'Lakelet.template.json';
+
+export function assemblyOf({ folder }: Pick<Parts, 'folder'>, variant: Variant): string {
+  return join(folder, `cdk-${variant}`);
+}
+
+export function runningParts(): Parts {
+  if (!process.env.LAKELET_REPLICA) throw new Error('These suites need the replica: use `npm run test:aws`.');
+  return JSON.parse(process.env.LAKELET_REPLICA);
+}

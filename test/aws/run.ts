@@ -1,0 +1,72 @@
+// `npm run test:aws`: installs and starts the replica's parts, runs the suites, and stops everything.
+// Arguments go to vitest, so `npm run test:aws -- upkeep` runs one file.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { messageOf } from '../../shared/errors.ts';
+import { offlineEnvironment } from '../support/vitest-options.ts';
+import type { Parts } from './parts.ts';
+import { synthesise } from './tools/cdk.ts';
+import { installCollector } from './tools/collector.ts';
+import { installNode } from './tools/node.ts';
+import { stopAll } from './tools/processes.ts';
+import { installPython, startMoto } from './tools/python.ts';
+import { findJava, installTrino, startTrino } from './tools/trino.ts';
+
+async function startParts(folder: string): Promise<Parts> {
+  if (process.platform !== 'linux')
+    throw new Error("The replica needs Linux, since it runs Lambda's binaries.");
+  const java = await findJava();
+  const python = installPython();
+  const [pythonBin, motoUrl, trinoUrl, node, collector] = await Promise.all([
+    python,
+    python.then(startMoto),
+    installTrino().then((home) => startTrino(java, home, join(folder, 'trino'))),
+    installNode(),
+    installCollector(),
+    synthesise(folder),
+  ]);
+  return { folder, pythonBin, motoUrl, trinoUrl, node, collector };
+}
+
+async function runSuites(parts: Parts): Promise<number> {
+  const args = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/aws/vitest.config.ts'];
+  // A process group of its own, so that frozen functions and Collectors end with it however it ends.
+  const vitest = spawn(process.execPath, [...args, ...process.argv.slice(2)], {
+    detached: true,
+    stdio: ['ignore', 'inherit', 'inherit'],
+    env: { ...process.env, LAKELET_REPLICA: JSON.stringify(parts) },
+  });
+  process.prependListener('exit', () => killGroup(vitest.pid));
+  const [code] = await once(vitest, 'exit');
+  return code ?? 1;
+}
+
+function killGroup(leader: number | undefined): void {
+  try {
+    if (leader) process.kill(-leader, 'SIGKILL');
+  } catch {
+    // Every process of the group has ended already.
+  }
+}
+
+process.chdir(fileURLToPath(new URL('../..', import.meta.url)));
+Object.assign(process.env, offlineEnvironment);
+const folder = mkdtempSync(join(tmpdir(), 'lakelet-replica-'));
+process.on('exit', () => {
+  stopAll();
+  rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+});
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
+
+try {
+  const parts = await startParts(folder);
+  console.log(`The replica's parts were ready after ${Math.round(process.uptime())} s`);
+  process.exit(await runSuites(parts));
+} catch (error) {
+  console.error(messageOf(error));
+  process.exit(1);
+}
