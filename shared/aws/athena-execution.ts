@@ -10,8 +10,9 @@ import type { Clock } from '../clock.ts';
 import { queryLimits } from '../limits.ts';
 import type { EngineResult, Execution, ResultShape } from '../query/query-engine.ts';
 import { RowCollector } from '../query/row-collector.ts';
+import { type ColumnReader, encodedColumnReader } from '../query/values.ts';
 import { explainAthenaCall, explainAthenaEnd, isThrottling } from './athena-errors.ts';
-import { type AthenaColumnReader, athenaColumnReader } from './athena-values.ts';
+import { athenaColumnReader } from './athena-values.ts';
 
 export interface AthenaContext {
   readonly client: AthenaClient;
@@ -103,7 +104,7 @@ export class AthenaExecution implements Execution {
     const { client, clock } = this.context;
     const startedAt = clock.now();
     const collector = new RowCollector(this.shape);
-    let readers: AthenaColumnReader[] | undefined;
+    let readers: ColumnReader<string>[] | undefined;
     let NextToken: string | undefined;
     let isComplete = false;
     do {
@@ -120,7 +121,9 @@ export class AthenaExecution implements Execution {
       // The first page, and only the first, starts with a row of column names.
       const rows = (page.ResultSet?.Rows ?? []).slice(readers ? 0 : 1);
       const types = page.ResultSet?.ResultSetMetadata?.ColumnInfo;
-      readers ??= this.shape.columns.map(({ isJson }, index) => athenaColumnReader(types?.[index], isJson));
+      readers ??= this.shape.columns.map(
+        (column, index) => encodedColumnReader(column) ?? athenaColumnReader(types?.[index]),
+      );
       for (const { Data } of rows) {
         const row = readers.map(({ read }, index) => {
           const text = Data?.[index]?.VarCharValue;

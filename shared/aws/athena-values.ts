@@ -2,27 +2,17 @@ import type { ColumnInfo } from '@aws-sdk/client-athena';
 import { parseInstant } from '../query/parse-time.ts';
 import {
   bytesValue,
+  type ColumnReader,
   decimalValue,
   doubleValue,
   integerValue,
-  jsonValue,
   realValue,
   timestampValue,
   timeValue,
-  type Value,
-  type ValueKind,
 } from '../query/values.ts';
 
-export interface AthenaColumnReader {
-  readonly kind: ValueKind;
-  read(text: string): Value;
-}
-
-const asText: AthenaColumnReader = { kind: { is: 'text' }, read: String };
-
 /** Athena sends every value as text, and names the column's type beside it. */
-export function athenaColumnReader(column: ColumnInfo | undefined, isJson: boolean): AthenaColumnReader {
-  if (isJson) return { kind: { is: 'json' }, read: jsonValue };
+export function athenaColumnReader(column: ColumnInfo | undefined): ColumnReader<string> {
   switch (column?.Type?.toLowerCase().replace(/\(.*?\)/, '')) {
     case 'boolean':
       return { kind: { is: 'boolean' }, read: (text) => text === 'true' };
@@ -54,7 +44,7 @@ export function athenaColumnReader(column: ColumnInfo | undefined, isJson: boole
     case 'timestamp with time zone':
       return { kind: { is: 'timestamp' }, read: readTimestamp };
     default:
-      return asText;
+      return { kind: { is: 'text' }, read: String };
   }
 }
 

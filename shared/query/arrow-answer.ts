@@ -50,7 +50,9 @@ function columnOf(kind: ValueKind, values: readonly Value[]): Column<unknown> {
         unscaled(value, 0),
       );
     case 'double':
-      return build(float64(), Number);
+      if (!values.some(isLargeInteger)) return build(float64(), Number);
+      // A key that holds both integers and doubles, some of which a double would round.
+      return columnOf({ is: values.every(isIntegerOrNull) ? 'integer' : 'text' }, values);
     case 'decimal':
       return build(decimal(DECIMAL_DIGITS, kind.scale), (value) => unscaled(value, kind.scale));
     case 'bytes':
@@ -64,6 +66,14 @@ function columnOf(kind: ValueKind, values: readonly Value[]): Column<unknown> {
     case 'text':
       return build(utf8(), String);
   }
+}
+
+function isIntegerOrNull(value: Value): boolean {
+  return value === null || /^-?\d+$/.test(String(value));
+}
+
+function isLargeInteger(value: Value): boolean {
+  return typeof value === 'string' && isIntegerOrNull(value);
 }
 
 /** DuckDB sums into 128 bits. */

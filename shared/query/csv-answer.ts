@@ -15,7 +15,7 @@ export function encodeCsv({ columns, rows }: Pick<QueryAnswer, 'columns' | 'rows
 function field(value: Value, kind: ValueKind): string | null {
   if (value === null) return null;
   if (kind.is === 'json') return JSON.stringify(value);
-  return kind.is === 'text' ? inert(String(value)) : String(value);
+  return kind.is === 'text' || kind.is === 'bytes' ? inert(String(value)) : String(value);
 }
 
 /** Puts `'` before text that a spreadsheet would run as a formula. A plain number is no formula. */

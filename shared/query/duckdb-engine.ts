@@ -9,11 +9,12 @@ import { queryLimits } from '../limits.ts';
 import { duckDbSessionSql } from '../sql/duckdb-session.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { tableFolder } from '../streams/stream.ts';
-import { explainDuckDbError } from './duckdb-errors.ts';
-import { duckDbColumnReader } from './duckdb-values.ts';
+import { duckDbFailure } from './duckdb-errors.ts';
+import { duckDbColumnReader, withTextAsBytes } from './duckdb-values.ts';
 import { LocalExecutions } from './local-executions.ts';
 import type { EngineResult, Execution, QueryEngine, QueryPlan, ResultShape } from './query-engine.ts';
 import { RowCollector } from './row-collector.ts';
+import { encodedColumnReader } from './values.ts';
 
 export interface DuckDbEngineOptions extends ScratchOptions {
   readonly store: ObjectStore;
@@ -53,7 +54,8 @@ export class DuckDbEngine implements QueryEngine {
     const objects = [...plan.fileSizes].map(([key, size]) => ({ key, size }));
     const lease = await this.files.lease(objects, signal);
     try {
-      const rows = await this.query(printOver(plan, lease), plan.shape, signal);
+      const sql = withTextAsBytes(printOver(plan, lease), plan.shape.columns);
+      const rows = await this.query(sql, plan.shape, signal);
       const bytesScanned = objects.reduce((sum, { size }) => sum + size, 0);
       return { ...rows, bytesScanned, elapsedMs: performance.now() - startedAt };
     } finally {
@@ -72,7 +74,7 @@ export class DuckDbEngine implements QueryEngine {
       // After such an error DuckDB refuses every statement, so the next query opens another instance.
       if (/(INTERNAL|FATAL) Error/.test(messageOf(error)) && this.instance === opening)
         this.instance = undefined;
-      throw explainDuckDbError(error, this.files.folder);
+      throw duckDbFailure(error, this.files.folder);
     }
   }
 
@@ -119,8 +121,9 @@ async function read(
 
 async function collect(result: DuckDBResult, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
   const duckDb = await import('@duckdb/node-api');
-  const readers = shape.columns.map(({ isJson }, index) =>
-    duckDbColumnReader(duckDb, result.columnType(index), isJson),
+  const readers = shape.columns.map(
+    (column, index) =>
+      encodedColumnReader(column) ?? duckDbColumnReader(duckDb, column, result.columnType(index)),
   );
   const collector = new RowCollector(shape);
   for await (const chunk of result) {

@@ -1,4 +1,5 @@
 import { messageOf, RequestError, UnavailableError } from '../errors.ts';
+import { explainDuckDbError } from '../sql/duckdb-session.ts';
 import { queryFailed } from './query-engine.ts';
 
 /** The classes of error that a query's own values, types or functions cause. */
@@ -6,7 +7,7 @@ const queryErrors =
   /(?:^|: )(?:Conversion|Out of Range|Invalid Input|Invalid type|Mismatch Type|Divide by Zero|Decimal|Binder|Not implemented|Parameter Not Allowed|Syntax) Error: (.*)/;
 
 /** What to tell the caller about an error from DuckDB. No message shows `dataFolder` or the printed SQL. */
-export function explainDuckDbError(cause: unknown, dataFolder: string): Error {
+export function duckDbFailure(cause: unknown, dataFolder: string): Error {
   const message = messageOf(cause);
   // The lines after the first quote the statement, or list candidates from it.
   const [firstLine = ''] = message.split('\n', 1);
@@ -27,5 +28,5 @@ export function explainDuckDbError(cause: unknown, dataFolder: string): Error {
     return new UnavailableError('DuckDB could not run the query. The server log says why.', { cause });
   }
   // The column that DuckDB names is one of the printed statement's, which the caller never saw.
-  return queryFailed(reason.replace(/ when casting from source column .*/, ''), cause);
+  return queryFailed(explainDuckDbError(reason).replace(/ when casting from source column .*/, ''), cause);
 }

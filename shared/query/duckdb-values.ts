@@ -1,11 +1,12 @@
 import type * as DuckDb from '@duckdb/node-api';
+import type { ResultColumn } from '../sql/compiled-query.ts';
 import {
   bytesValue,
+  type ColumnReader,
   dateValue,
   decimalValue,
   doubleValue,
   integerValue,
-  jsonValue,
   realValue,
   timestampValue,
   timeValue,
@@ -13,20 +14,30 @@ import {
   type ValueKind,
 } from './values.ts';
 
-export interface DuckDbColumnReader {
-  readonly kind: ValueKind;
-  /** Never given null. */
-  read(value: DuckDb.DuckDBValue): Value;
-}
+type DuckDbColumnReader = ColumnReader<DuckDb.DuckDBValue>;
 
+const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const MICROS_PER_DAY = 86_400_000_000n;
 
-/** `duckDb` is the module itself, which is loaded only when a query runs. */
+/**
+ * Wraps a query so that its text comes as bytes. The bindings' own decoding drops a byte order mark from the
+ * start of a value, and syslog messages start with one. DuckDB keeps a subquery's order through a projection.
+ */
+export function withTextAsBytes(sql: string, columns: readonly ResultColumn[]): string {
+  const selected = columns.map(({ type }, index) =>
+    type === 'varchar' ? `encode(#${index + 1}::VARCHAR)` : `#${index + 1}`,
+  );
+  return `SELECT ${selected.join(', ')} FROM (${sql})`;
+}
+
+/** For a column of such a query. `duckDb` is the module itself, which is loaded only when a query runs. */
 export function duckDbColumnReader(
   duckDb: typeof DuckDb,
+  column: ResultColumn,
   type: DuckDb.DuckDBType,
-  isJson: boolean,
 ): DuckDbColumnReader {
+  if (column.type === 'varchar')
+    return reader('text', ({ bytes }: DuckDb.DuckDBBlobValue) => utf8.decode(bytes));
   const id = duckDb.DuckDBTypeId;
   switch (type.typeId) {
     case id.BOOLEAN:
@@ -66,7 +77,7 @@ export function duckDbColumnReader(
     case id.INTERVAL:
       return reader('text', intervalText);
     default:
-      return isJson ? reader('json', (value) => jsonValue(String(value))) : reader('text', String);
+      return reader('text', String);
   }
 }
 

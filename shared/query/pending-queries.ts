@@ -20,7 +20,16 @@ const recordSchema = z.object({
   engine: z.enum(engineNames),
   format: z.enum(answerFormats),
   shape: z.object({
-    columns: z.array(z.object({ name: z.string(), type: z.string(), isJson: z.boolean() })).readonly(),
+    columns: z
+      .array(
+        z.object({
+          name: z.string(),
+          type: z.string(),
+          isJson: z.boolean(),
+          isNumberText: z.boolean().optional(),
+        }),
+      )
+      .readonly(),
     maxRows: z.int(),
     maxBytes: z.int(),
   }),

@@ -1,3 +1,4 @@
+import type { ResultColumn } from '../sql/compiled-query.ts';
 import { parseExactJson } from './exact-json.ts';
 
 /** A result's value, in the form that the JSON answer has. Both engines build theirs with the functions here. */
@@ -7,6 +8,12 @@ export type Value = null | boolean | number | string | readonly Value[] | { read
 export type ValueKind =
   | { readonly is: 'boolean' | 'integer' | 'double' | 'text' | 'bytes' | 'date' | 'timestamp' | 'json' }
   | { readonly is: 'decimal'; readonly scale: number };
+
+/** Turns an engine's own form of a column's values, other than null, into ours. */
+export interface ColumnReader<Raw> {
+  readonly kind: ValueKind;
+  read(raw: Raw): Value;
+}
 
 const MS_PER_DAY = 86_400_000;
 const NS_PER_DAY = 86_400_000_000_000n;
@@ -62,8 +69,20 @@ export function timestampValue(ns: bigint): string {
   return date.endsWith('Infinity') ? date : `${date}T${timeValue(nsOfDay)}Z`;
 }
 
+/** How to read a column that the printed SQL sends as text, whatever the engine calls its type. */
+export function encodedColumnReader(column: ResultColumn): ColumnReader<unknown> | undefined {
+  if (column.isJson) return { kind: { is: 'json' }, read: (text) => jsonValue(String(text)) };
+  if (column.isNumberText) return { kind: { is: 'double' }, read: (text) => numberValue(String(text)) };
+  return undefined;
+}
+
+/** From a key that holds both integers and doubles. DuckDB spells infinity `inf`. */
+function numberValue(text: string): Value {
+  return /^-?\d+$/.test(text) ? integerValue(text) : doubleValue(Number(text.replace(/inf$/, 'Infinity')));
+}
+
 /** Text that is not JSON, or too deep to follow, stays text: one odd row must not sink an answer. */
-export function jsonValue(text: string): Value {
+function jsonValue(text: string): Value {
   try {
     return parseExactJson(text, String) as Value;
   } catch {
