@@ -77,8 +77,9 @@ export async function withConnection<T>(
   } finally {
     signal?.removeEventListener('abort', interrupt);
     clearInterval(interrupter);
-    // Stops the threads that are still filling a stream which nobody reads any more.
+    // A stream that was left unread keeps its memory until it is garbage collected, or a statement replaces it.
     connection.interrupt();
+    await connection.run('SELECT 1').catch(() => undefined);
     connection.closeSync();
   }
 }

@@ -48,6 +48,12 @@ describe('limits on an answer', () => {
     expect(JSON.stringify(rows).length).toBeLessThanOrEqual(30_001);
   });
 
+  test('frees the memory of the rows that it left', async () => {
+    const sql = "SELECT repeat('x', 100) || i FROM range(200000) t(i) ORDER BY -i";
+    await run(rawPlan(sql, ['varchar'], { maxRows: 1 }));
+    expect((await run(rawPlan('SELECT sum(memory_usage_bytes) FROM duckdb_memory()'))).rows).toEqual([[0]]);
+  });
+
   test('is not truncated when the rows just fit', async () => {
     const result = await run(rawPlan('FROM range(2048)', ['bigint'], { maxRows: 2048 }));
     expect([result.rows.length, result.truncated]).toEqual([2048, false]);
