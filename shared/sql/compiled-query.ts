@@ -56,6 +56,8 @@ export interface ResultColumn {
   readonly type: string;
   /** True for `array`, `map`, `row` and `json`, which both dialects print so that they arrive as JSON text. */
   readonly isJson: boolean;
+  /** A `double` that may hold 64-bit integers. It arrives as text, so that they are not rounded. */
+  readonly isNumberText?: boolean;
 }
 
 export interface CompiledQuery {
@@ -65,6 +67,7 @@ export interface CompiledQuery {
   /**
    * Prints the checked tree; none of the caller's text passes through unparsed.
    * `sourceOf` gives SQL that can stand after FROM, without an alias, and has the scan's columns.
+   * Throws a `RequestError` when the result would be too long for the engine.
    */
   print(dialect: Dialect, sourceOf: (scan: TableScan) => string): string;
 }

@@ -1,0 +1,51 @@
+import type { TableColumn } from '../../table/columns.ts';
+import type { ScanFilter, TableScan } from '../compiled-query.ts';
+import { clause, quoted, type Sql, sql } from '../values/sql-text.ts';
+import type { Compilation, Stream } from './compilation.ts';
+import { once, Projection } from './projection.ts';
+import { filterSql, printedFilters, rangeFilters, scanFilters } from './scan-filters.ts';
+import type { Source } from './scope.ts';
+import { streamFields } from './stream-fields.ts';
+
+/** One mention of a stream: a subquery that applies the time range and merges each key's columns. */
+export function bindStream({ name, schema }: Stream, compilation: Compilation): Source {
+  const alias = compilation.newName('t');
+  const projection = new Projection(compilation);
+  const filters: ScanFilter[] = rangeFilters(compilation.range);
+  const used = new Set<string>();
+  const raw = (column: string): Sql => sql`"s".${quoted(column)}`;
+  const restrict = (filter: ScanFilter): void => void filters.push(filter);
+
+  const fields = streamFields(schema, {
+    raw: (column: TableColumn) => {
+      used.add(column.name);
+      return raw(column.name);
+    },
+    expose: (text) => sql`${alias}.${projection.add(text)}`,
+    stored: (column) => ({ name: column.name, owner: alias, restrict }),
+  });
+
+  const scan = once((): TableScan => {
+    for (const { column } of printedFilters(filters)) used.add(column);
+    if (used.size === 0) used.add('p_timestamp');
+    return {
+      stream: name,
+      columns: schema.columns.filter((it) => used.has(it.name)),
+      filters: scanFilters(filters),
+    };
+  });
+  compilation.scans.push(scan);
+  const where = compilation.later(() =>
+    clause(
+      'WHERE',
+      printedFilters(filters).map((filter) => filterSql(filter, raw(filter.column))),
+      ' AND ',
+    ),
+  );
+  return {
+    sql: sql`(SELECT ${projection.sql} FROM ${compilation.later(scan)} AS "s"${where}) AS ${alias}`,
+    fields,
+    relations: [{ name, fields }],
+    owners: [alias],
+  };
+}

@@ -1,0 +1,66 @@
+import type { TableSchema } from '../../table/columns.ts';
+import type { Dialect, TableScan, TimeRange } from '../compiled-query.ts';
+import type { Name, NamedQuery } from '../parse/syntax.ts';
+import { LATER, maxPrintedLength, type Sql, sql, tooLong } from '../values/sql-text.ts';
+import type { Source } from './scope.ts';
+
+export interface Stream {
+  readonly name: string;
+  readonly schema: TableSchema;
+}
+
+/** What the parts of one query share while it is bound. */
+export class Compilation {
+  /** Each is complete only when the whole query is bound. */
+  readonly scans: (() => TableScan)[] = [];
+  /** For each WITH entry, what makes a new mention of it. */
+  readonly namedQueries = new Map<NamedQuery, () => Source>();
+  /** Run last to first when the whole query is bound. */
+  readonly finishers: (() => void)[] = [];
+  /** Rises whenever a value that comes from a key is read. */
+  keyReads = 0;
+  depth = 0;
+  private names = 0;
+  private readonly pieces: (() => Sql | TableScan)[] = [];
+
+  /** @param now In milliseconds. */
+  constructor(
+    readonly streams: ReadonlyMap<Name, Stream>,
+    readonly now: number,
+    readonly range: TimeRange = {},
+  ) {}
+
+  /** The engines see no name of the caller's choosing, so their rules for resolving names never matter. */
+  newName(prefix: string): Sql {
+    return sql`"${prefix}${++this.names}"`;
+  }
+
+  /** SQL that depends on what the rest of the query turns out to need, or the source of a scan. */
+  later(piece: () => Sql | TableScan): Sql {
+    return sql`${LATER}${this.pieces.push(piece) - 1}${LATER}`;
+  }
+
+  finish(): TableScan[] {
+    for (const finisher of this.finishers.toReversed()) finisher();
+    return this.scans.map((scan) => scan());
+  }
+
+  print(whole: Sql, dialect: Dialect, sourceOf: (scan: TableScan) => string): string {
+    const output: string[] = [];
+    let bytes = 0;
+    const write = (text: Sql): void => {
+      for (const [index, part] of text[dialect].split(LATER).entries()) {
+        const piece = index % 2 === 1 ? this.pieces[Number(part)]?.() : undefined;
+        if (piece && 'stream' in piece) output.push(sourceOf(piece));
+        else if (piece) write(piece);
+        else {
+          bytes += Buffer.byteLength(part);
+          if (bytes > maxPrintedLength[dialect]) throw tooLong();
+          output.push(part);
+        }
+      }
+    };
+    write(whole);
+    return output.join('');
+  }
+}

@@ -1,0 +1,105 @@
+import { coerce } from '../values/coerce.ts';
+import { arrayOf, mapElements, quantify } from '../values/containers.ts';
+import { dialects, type Sql, sql } from '../values/sql-text.ts';
+import { fill } from '../values/template.ts';
+import { membersOf, UNKNOWN, VARCHAR } from '../values/types.ts';
+import type { Value } from '../values/value.ts';
+import { type Build, type Overload, SAME } from './definition.ts';
+import { concatenate } from './strings.ts';
+
+/** Keeps the first of equal elements, in order, and one null. DuckDB's `list_distinct` does neither. */
+const distinct = (list: string): string =>
+  `list_transform([${list}], lambda a: list_filter(a, lambda x, i: list_position(a, x) = i))[1]`;
+
+const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
+
+function tested([array, test]: readonly [Value, Value, Value]): Sql {
+  return dialects(sql`transform(${array}, ${test})`, sql`list_transform(${array}, ${test})`);
+}
+
+const join: Build = ([array, separator, replacement]) => {
+  const texts = mapElements(array, membersOf(array.type)[0] ?? UNKNOWN, (element) =>
+    coerce(element, VARCHAR),
+  );
+  const kept = 'list_filter(list_transform($1, lambda x: coalesce(x, $3)), lambda x: x IS NOT NULL)';
+  const duckdb = `list_transform([${kept}], lambda a: if(len(a) = 0, '', list_reduce(a, lambda s, x: s || $2 || x)))[1]`;
+  const athena = replacement.type.kind === 'unknown' ? 'array_join($1, $2)' : 'array_join($*)';
+  return fill([texts, separator, coerce(replacement, VARCHAR)], athena, duckdb);
+};
+
+const timeSequence = 'generate_series($1, $2, to_microseconds($3 * 1000))';
+const steps = "sequence(0, date_diff('millisecond', $1, $2), $3)";
+
+export const arrayFunctions: readonly Overload[] = [
+  ['cardinality|array_length(array(T)): bigint', 'len($1)'],
+  ['element_at(array(T), bigint): T', 'list_extract($*)'],
+  [
+    'contains|array_contains(array(T), T): boolean',
+    `CASE WHEN list_contains($*) THEN TRUE WHEN NOT ${hasNull('$1')} AND $2 IS NOT NULL THEN FALSE END`,
+  ],
+  [
+    'array_position(array(T), T): bigint',
+    'if($1 IS NULL OR $2 IS NULL, NULL, coalesce(list_position($*), 0))',
+  ],
+  ['concat(array(T)...): array(T)', (_, { args }) => concatenate(args)],
+  ['concat(array(T), T): array(T)', ([array, last]) => concatenate([array, arrayOf(last.type, [last])])],
+  ['concat(T, array(T)): array(T)', ([first, array]) => concatenate([arrayOf(first.type, [first]), array])],
+  ['array_distinct(array(T)): array(T)', distinct('$1')],
+  ['array_union(array(T), array(T)): array(T)', distinct('$1 || $2')],
+  [
+    'array_intersect(array(T), array(T)): array(T)',
+    distinct('list_filter($1, lambda y: list_position($2, y) IS NOT NULL)'),
+    'array_distinct(filter($1, y -> cardinality(array_intersect($2, ARRAY[y])) > 0))',
+  ],
+  [
+    'array_except(array(T), array(T)): array(T)',
+    distinct('list_filter($1, lambda y: list_position($2, y) IS NULL)'),
+  ],
+  [
+    'arrays_overlap(array(T), array(T)): boolean',
+    `CASE WHEN list_has_any($*) THEN TRUE WHEN len($1) = 0 OR len($2) = 0 OR NOT (${hasNull('$1')} OR ${hasNull('$2')}) THEN FALSE END`,
+  ],
+  [
+    'array_remove(array(T), T): array(T)',
+    'if($2 IS NULL, NULL, list_filter($1, lambda x: x IS DISTINCT FROM $2))',
+  ],
+  ['array_sort(array(T)): array(T)', "list_sort($1, 'ASC', 'NULLS LAST')"],
+  ['array_min(array(T)): T', `if(${hasNull('$1')}, NULL, list_min($1))`],
+  ['array_max(array(T)): T', `if(${hasNull('$1')}, NULL, list_max($1))`],
+  ['array_join|array_to_string(array(T), varchar, varchar?): varchar', join],
+  ['reverse(array(T)): array(T)', 'list_reverse($1)'],
+  ['flatten(array(array(T))): array(T)', SAME],
+  [
+    'slice(array(T), bigint, bigint): array(T)',
+    'if($2 < -len($1), $1[1:0], list_slice(list_slice($1, $2, -1), 1, $3))',
+  ],
+  ['repeat(T, integer): array(T)', 'list_transform(range($2), lambda i: $1)'],
+  ['sequence(bigint, bigint): array(bigint)', 'generate_series($1, $2, if($1 <= $2, 1, -1))'],
+  ['sequence(bigint, bigint, bigint): array(bigint)', 'generate_series($*)'],
+  [
+    'sequence(date, date): array(date)',
+    'CAST(generate_series($1, $2, to_days(if($1 <= $2, 1, -1))) AS DATE[])',
+  ],
+  [
+    'sequence(timestamp, timestamp, interval): array(timestamp)',
+    timeSequence,
+    `transform(${steps}, n -> date_add('millisecond', n, $1))`,
+  ],
+  [
+    'sequence(date, date, interval): array(date)',
+    `CAST(${timeSequence} AS DATE[])`,
+    `transform(${steps}, n -> date_add('day', n / 86400000, $1))`,
+  ],
+  [
+    'zip(array(T), array(U)): array(row(T, U))',
+    'list_transform(list_zip($*), lambda z: struct_pack(f1 := z[1], f2 := z[2]))',
+  ],
+  ['transform(array(T), lambda(T, U)): array(U)', 'list_transform($*)'],
+  ['filter(array(T), lambda(T, boolean)): array(T)', 'list_filter($*)'],
+  ['any_match(array(T), lambda(T, boolean)): boolean', (args) => quantify(tested(args), false)],
+  ['all_match(array(T), lambda(T, boolean)): boolean', (args) => quantify(tested(args), true)],
+  [
+    'none_match(array(T), lambda(T, boolean)): boolean',
+    (args) => sql`(NOT ${quantify(tested(args), false)})`,
+  ],
+];

@@ -1,0 +1,16 @@
+import { type Overload, SAME } from './definition.ts';
+
+export const mapFunctions: readonly Overload[] = [
+  ['map(): map(K, V)'],
+  ['map(array(K), array(V)): map(K, V)'],
+  ['map_from_entries(array(row(K, V))): map(K, V)', SAME],
+  ['cardinality(map(K, V)): bigint'],
+  ['element_at(map(K, V), K): V', 'map_extract_value($*)'],
+  ['map_keys(map(K, V)): array(K)'],
+  ['map_values(map(K, V)): array(V)'],
+  [
+    'map_entries(map(K, V)): array(row(K, V))',
+    'list_transform(map_entries($1), lambda e: struct_pack(f1 := e.key, f2 := e.value))',
+  ],
+  ['map_concat(map(K, V), map(K, V)...): map(K, V)'],
+];
