@@ -12,6 +12,8 @@ export const ingestLimits = {
   maxBodyBytes: 64 * MiB,
   /** Bounds the decoder's memory, since an empty record takes two bytes on the wire. Beyond: 413. */
   maxRecords: 2_000_000,
+  /** Values in one request, each of which costs the decoder 16 bytes. Beyond: 413. */
+  maxValues: 16_000_000,
   /** Distinct keys in one request; each costs the decoder a few objects. Beyond: 413. */
   maxKeys: 200_000,
   /** A request's values with those of resources and scopes repeated on every row. Beyond: 413. */
@@ -67,7 +69,9 @@ export const writerLimits = {
   maxHeldBytes: 48 * MiB,
   /** One file's rows laid out densely, nulls included. Beyond: another file is started. */
   maxFileMemoryBytes: 48 * MiB,
-  /** Files being uploaded at once. */
+  /** Streams being written at once. */
+  streamConcurrency: 4,
+  /** Files of one stream being uploaded at once. */
   uploadConcurrency: 8,
 } as const;
 
@@ -107,6 +111,12 @@ export const queryLimits = {
   resultTtlMs: 1 * HOUR,
   /** Queries on DuckDB at once. Beyond: they wait their turn. */
   maxConcurrentQueries: 4,
+  /** DuckDB's share of the memory of the machine or function. Beyond: it spills to disk. */
+  duckDbMemoryShare: 0.5,
+  /** Data files fetched for DuckDB at once, which is half of Lambda's smallest disk. Beyond: 400. */
+  maxScratchBytes: 256 * MiB,
+  /** Finished answers that the local server keeps for polling. Beyond: the oldest are dropped. */
+  maxHeldResultBytes: 512 * MiB,
 } as const;
 
 export const upkeepLimits = {
@@ -116,6 +126,32 @@ export const upkeepLimits = {
   logRetentionMs: 2 * DAY,
   /** How long batch ids are remembered: the queue's retention, then the dead letters', and a margin. */
   ledgerRetentionMs: 35 * DAY,
+  /** A scheduled pass starts no new work after this, so that the next pass sees what is new. */
+  maxPassMs: 4 * MINUTE,
+  /** Between listings of a whole table, which find orphans and trim the log and the ledger. */
+  sweepIntervalMs: 6 * HOUR,
+  /** Files of like size that are merged at once. Lower means fewer files, and more rewrites of each row. */
+  mergeFanIn: 8,
+  /** How long the writer's files wait for `mergeFanIn` of them to gather. Beyond: fewer are merged. */
+  maxFreshWaitMs: 5 * MINUTE,
+  /** A day that is over, and has had no new file for this long, is merged into as few files as fit. */
+  settleMs: 30 * MINUTE,
+  /** Rewrites after which late rows cause a file to be merged again only if that doubles it. */
+  maxFreeRewrites: 6,
+  /** One merge's input, which bounds its time, disk and open files. Beyond: another merge. */
+  maxMergeFiles: 256,
+  maxMergeBytes: 128 * MiB,
+  maxMergeRows: 2_000_000,
+  /** Rows times the table's columns, since sorting gives a null as much room as a value. Beyond: as above. */
+  maxMergeCells: 150_000_000,
+  /** S3's cheaper classes bill a smaller object as this size, or never move it. Below: it stays where it is. */
+  minTieredBytes: 128 * KiB,
+  /** Parseable's limit on retention, which tiering shares. Beyond: 400. */
+  maxDays: 36_500,
+  /** A job, which must fit a queue message. Beyond: 413. */
+  maxJobBytes: 512 * KiB,
+  /** What one merge may spill to disk, which also bounds its time. Beyond: it is split in two. */
+  maxSpillBytes: 3072 * MiB,
 } as const;
 
 export const localLimits = {

@@ -1,3 +1,5 @@
+const HEX_DIGITS = Buffer.from('0123456789abcdef');
+
 /** Bytes written one after another into a buffer that grows. */
 export class ByteSink {
   /** Replaced whenever the sink grows, so do not keep it across a write. */
@@ -31,6 +33,30 @@ export class ByteSink {
   text(text: string): void {
     this.reserve(text.length * 3);
     this.length += this.bytes.write(text, this.length);
+  }
+
+  /** Short text that is known to be ASCII, for which a loop beats a native call. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    for (let index = 0; index < text.length; index++) this.bytes[this.length++] = text.charCodeAt(index);
+  }
+
+  /** A 64-bit value from its halves, little-endian. */
+  words(low: number, high: number): void {
+    this.reserve(8);
+    this.length = this.bytes.writeInt32LE(high, this.bytes.writeInt32LE(low, this.length));
+  }
+
+  /** As lower-case hex. */
+  hex(source: Uint8Array, start: number, end: number): void {
+    this.reserve(2 * (end - start));
+    const { bytes } = this;
+    let { length } = this;
+    for (let at = start; at < end; at++) {
+      bytes[length++] = HEX_DIGITS[source[at]! >> 4]!;
+      bytes[length++] = HEX_DIGITS[source[at]! & 15]!;
+    }
+    this.length = length;
   }
 
   /** A view of what was written. */

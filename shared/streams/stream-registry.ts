@@ -27,9 +27,15 @@ export class StreamRegistry {
     return isStreamName(name) ? this.read(recordKey(name)) : undefined;
   }
 
-  /** Every stream, freshly read, in order of name. */
-  async list(): Promise<Stream[]> {
-    const streams = await pMap(this.store.list(prefixes.streams), ({ key }) => this.read(key), {
+  /** Every stream, freshly read, in order of name. With `onUnreadable`, a bad record is left out. */
+  async list(onUnreadable?: (error: unknown) => void): Promise<Stream[]> {
+    const read = (key: string): Promise<Stream | undefined> =>
+      this.read(key).catch((error: unknown) => {
+        if (!onUnreadable) throw error;
+        onUnreadable(error);
+        return undefined;
+      });
+    const streams = await pMap(this.store.list(prefixes.streams), ({ key }) => read(key), {
       concurrency: 16,
     });
     return streams.filter((stream) => stream !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));

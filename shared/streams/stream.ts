@@ -7,6 +7,8 @@ const settingsSchema = z.looseObject({
   dropRetries: z.boolean().default(true),
   /** Days after which rows are deleted. Absent: they are kept. */
   retentionDays: z.int().positive().optional(),
+  /** The note that Parseable's retention route takes and gives back. */
+  retentionDescription: z.string().optional(),
   /** Moves files to a cheaper S3 class once their rows are this old. */
   tiering: z.object({ afterDays: z.int().positive(), storageClass: z.string() }).optional(),
 });

@@ -10,20 +10,23 @@
  * | `timestamp` | timestamp | whole milliseconds, UTC |
  * | `int_list`, `double_list` | array of long, of double | histogram buckets and bounds |
  */
-export type ValueType =
-  | 'string'
-  | 'int'
-  | 'double'
-  | 'bool'
-  | 'bytes'
-  | 'json'
-  | 'empty'
-  | 'timestamp'
-  | 'int_list'
-  | 'double_list';
+export type ValueType = (typeof valueTypes)[number];
+export const valueTypes = [
+  'string',
+  'int',
+  'double',
+  'bool',
+  'bytes',
+  'json',
+  'empty',
+  'timestamp',
+  'int_list',
+  'double_list',
+] as const;
 
 /** What a key was attached to: the record itself, its resource or its instrumentation scope. */
-export type KeyScope = 'record' | 'resource' | 'scope';
+export type KeyScope = (typeof keyScopes)[number];
+export const keyScopes = ['record', 'resource', 'scope'] as const;
 
 /** A key as it was sent. `path` has several parts for a key inside a map: `{"a":{"b":1}}` is `[a, b]`. */
 export interface Key {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TableColumn, ValueType } from './columns.ts';
+import { keyScopes, type TableColumn, type ValueType, valueTypes } from './columns.ts';
 
 const listOf = (elementType: string): object => ({ type: 'array', elementType, containsNull: true });
 
@@ -21,8 +21,8 @@ const structSchema = z.object({
     z.object({
       name: z.string(),
       metadata: z.object({
-        'lakelet.type': z.enum(Object.keys(deltaTypes) as ValueType[]),
-        'lakelet.scope': z.enum(['record', 'resource', 'scope']).optional(),
+        'lakelet.type': z.enum(valueTypes),
+        'lakelet.scope': z.enum(keyScopes).optional(),
         'lakelet.path': z.string().optional(),
         'lakelet.name': z.string().optional(),
       }),

@@ -1,0 +1,62 @@
+import { type Batch, type BatchColumn, endOfEntry } from '../batch/batch.ts';
+import { FormatError } from '../errors.ts';
+import type { ColumnNames } from '../table/column-names.ts';
+import { ExtraKeys } from './extra-keys.ts';
+
+/** A batch whose columns have their names in one table. */
+export interface PlacedBatch {
+  readonly rowCount: number;
+  readonly columns: ReadonlyMap<string, BatchColumn>;
+  /** The keys that the table has no room for, if there are any. */
+  readonly extra: ExtraKeys | undefined;
+  /** Each row's `p_time_ns`. */
+  readonly times: BigInt64Array;
+  /** The bytes of each row's values that have no fixed size. */
+  readonly rowBytes: Float64Array;
+}
+
+/** Consecutive rows of one batch. */
+export interface RowRange {
+  readonly batch: PlacedBatch;
+  readonly from: number;
+  readonly to: number;
+}
+
+export function placeBatch({ rowCount, columns: batchColumns }: Batch, names: ColumnNames): PlacedBatch {
+  const columns = new Map<string, BatchColumn>();
+  const homeless: BatchColumn[] = [];
+  for (const column of batchColumns) {
+    const { source, type } = column;
+    const name = typeof source === 'string' ? source : names.find({ key: source, type })?.name;
+    if (name === undefined) homeless.push(column);
+    else columns.set(name, column);
+  }
+  const time = columns.get('p_time_ns');
+  if (time?.starts.length !== rowCount) throw new FormatError('The batch has rows without a time.');
+  const extra = homeless.length > 0 ? new ExtraKeys(homeless) : undefined;
+  const rowBytes = measureRows(rowCount, columns.values());
+  if (extra) for (let row = 0; row < rowCount; row++) rowBytes[row]! += extra.lengthAt(row);
+  return {
+    rowCount,
+    columns,
+    extra,
+    rowBytes,
+    times: new BigInt64Array(time.data.buffer, time.data.byteOffset, rowCount),
+  };
+}
+
+function measureRows(rowCount: number, columns: Iterable<BatchColumn>): Float64Array {
+  // First how the size changes from each row to the next, so that a long run costs no more than one row.
+  const sizes = new Float64Array(rowCount + 1);
+  for (const column of columns) {
+    const { starts, offsets } = column;
+    if (!offsets) continue;
+    for (let entry = 0; entry < starts.length; entry++) {
+      const size = offsets[entry + 1]! - offsets[entry]!;
+      sizes[starts[entry]!]! += size;
+      sizes[endOfEntry(column, entry)]! -= size;
+    }
+  }
+  for (let row = 1; row < rowCount; row++) sizes[row]! += sizes[row - 1]!;
+  return sizes;
+}
