@@ -1,0 +1,6 @@
+/** Cuts `items` into the pieces that a service's batch call takes. */
+export function slices<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}
