@@ -1,0 +1,47 @@
+import { AthenaClient } from '@aws-sdk/client-athena';
+import { AthenaEngine } from '../../shared/aws/athena-engine.ts';
+import { clientConfig } from '../../shared/aws/client-config.ts';
+import { S3Store } from '../../shared/aws/s3-store.ts';
+import { oldestMessageAge } from '../../shared/aws/sqs-age.ts';
+import { SqsQueue } from '../../shared/aws/sqs-queue.ts';
+import { SqsSender } from '../../shared/aws/sqs-sender.ts';
+import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
+import { createQueryService } from '../../shared/query/query-service.ts';
+import { encodeJson } from '../../shared/store/json-object.ts';
+import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
+import { Tables } from '../../shared/table/tables.ts';
+import { healthRoutes } from '../routes/health.ts';
+import { pipelineRoutes } from '../routes/pipeline.ts';
+import { queryRoutes } from '../routes/query.ts';
+import { upkeepRoutes } from '../routes/upkeep.ts';
+import { duckDbMemoryBytes, scratchBytes } from './capacity.ts';
+import { gatewayHandler } from './gateway-handler.ts';
+
+export const handler = gatewayHandler((environment, monitor) => {
+  const store = new S3Store(environment.LAKELET_BUCKET);
+  const lake = { store, streams: new StreamRegistry(store), tables: new Tables(store, { monitor }) };
+  const athena = new AthenaEngine({
+    client: new AthenaClient(clientConfig()),
+    database: environment.LAKELET_DATABASE,
+    workGroup: environment.LAKELET_WORKGROUP,
+  });
+  const duckDb = new DuckDbEngine({
+    store,
+    memoryBytes: duckDbMemoryBytes(),
+    maxScratchBytes: scratchBytes(),
+  });
+  const queue = new SqsQueue({
+    queueUrl: environment.LAKELET_QUEUE_URL,
+    deadLetterQueueUrl: environment.LAKELET_DEAD_LETTER_QUEUE_URL,
+    store,
+    oldestAgeMs: oldestMessageAge(environment.LAKELET_QUEUE_URL, monitor),
+  });
+  // Users' SQL runs with this function's role, so changing a table is left to the maintenance function.
+  const jobs = new SqsSender(environment.LAKELET_JOB_QUEUE_URL, store);
+  return [
+    ...healthRoutes(),
+    ...queryRoutes(createQueryService({ ...lake, engines: [athena, duckDb], serverless: true })),
+    ...pipelineRoutes({ queue }),
+    ...upkeepRoutes({ ...lake, submit: (job) => jobs.send(encodeJson(job)).then(() => undefined) }),
+  ];
+});
