@@ -1,0 +1,72 @@
+import { AssetHashType, DockerImage, type Duration, RemovalPolicy, type Size } from 'aws-cdk-lib';
+import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { type Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import { Construct } from 'constructs';
+import { bundleFunction, type FunctionName } from './bundling/bundle-function.ts';
+import { projectRoot } from './bundling/project-root.ts';
+
+/** Actions, and the ARNs on which they are allowed. */
+export interface Permission {
+  readonly actions: readonly string[];
+  readonly resources: readonly string[];
+}
+
+export interface BundledFunctionProps {
+  readonly entry: FunctionName;
+  readonly description: string;
+  readonly architecture: Architecture;
+  readonly memorySize: number;
+  readonly timeout: Duration;
+  readonly ephemeralStorageSize?: Size;
+  readonly environment: Readonly<Record<string, string>>;
+  /** All that it may do, besides writing its own log. */
+  readonly permissions: readonly Permission[];
+}
+
+/** One of Lakelet's functions, with a log group and a role of its own. */
+export class BundledFunction extends Construct {
+  readonly function: LambdaFunction;
+
+  constructor(scope: Construct, id: string, { entry, permissions, ...settings }: BundledFunctionProps) {
+    super(scope, id);
+    const logGroup = new LogGroup(this, 'Logs', {
+      retention: RetentionDays.ONE_MONTH,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
+    const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+    const logging = {
+      actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
+      resources: [logGroup.logGroupArn],
+    };
+    for (const { actions, resources } of [logging, ...permissions])
+      role.addToPolicy(new PolicyStatement({ actions: [...actions], resources: [...resources] }));
+
+    this.function = new LambdaFunction(this, 'Function', {
+      ...settings,
+      runtime: Runtime.NODEJS_24_X,
+      handler: 'index.handler',
+      code: bundledCode(entry, settings.architecture),
+      role,
+      logGroup,
+    });
+  }
+}
+
+function bundledCode(entry: FunctionName, architecture: Architecture): Code {
+  const cpu = architecture.name === 'arm64' ? 'arm64' : 'x64';
+  return Code.fromAsset(projectRoot, {
+    assetHashType: AssetHashType.OUTPUT,
+    bundling: {
+      local: {
+        tryBundle(folder) {
+          bundleFunction(entry, cpu, folder);
+          return true;
+        },
+      },
+      // Docker is never run. CDK demands an image, and reuses a bundle whose options are all the same.
+      image: DockerImage.fromRegistry('scratch'),
+      command: [entry, cpu],
+    },
+  });
+}

@@ -1,0 +1,48 @@
+import { copyFileSync, cpSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { bindingName, type Cpu, duckDbBinding } from './duckdb-binding.ts';
+import { projectRoot } from './project-root.ts';
+
+/** An entry point in `functions/lambda`. */
+export type FunctionName = 'ingest' | 'writer' | 'api' | 'maintenance';
+
+/** What the CommonJS packages in an ES module bundle expect to find. */
+const commonJsGlobals = [
+  "import { createRequire as createBundleRequire } from 'node:module';",
+  'const require = createBundleRequire(import.meta.url);',
+  'const __dirname = import.meta.dirname;',
+].join('\n');
+
+const parquetLoader = 'node_modules/parquet-wasm/node/parquet_wasm.js';
+const parquetWasm = 'node_modules/parquet-wasm/node/parquet_wasm_bg.wasm';
+const duckDbLoader = 'node_modules/@duckdb/node-bindings/duckdb.js';
+
+/** Writes all that a function needs into `folder`, with its handler in `index.mjs`. */
+export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): void {
+  const { metafile } = buildSync({
+    absWorkingDir: projectRoot,
+    entryPoints: { index: `functions/lambda/${name}.ts` },
+    outdir: folder,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    // What is imported on demand stays in files of its own, and costs a cold start nothing.
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node24',
+    // The AWS SDK's ES modules shed their unused commands; its CommonJS build cannot.
+    mainFields: ['module', 'main'],
+    external: ['@duckdb/node-bindings-*'],
+    banner: { js: commonJsGlobals },
+    metafile: true,
+    logLevel: 'error',
+  });
+  const uses = (module: string): boolean =>
+    Object.keys(metafile.inputs).some((path) => path.endsWith(module));
+  if (uses(parquetLoader)) copyFileSync(join(projectRoot, parquetWasm), join(folder, basename(parquetWasm)));
+  if (uses(duckDbLoader)) {
+    const binding = duckDbBinding(cpu, { timeoutMs: 300_000 });
+    cpSync(binding, join(folder, 'node_modules', bindingName(cpu)), { recursive: true, dereference: true });
+  }
+}

@@ -1,0 +1,37 @@
+import { DomainName, HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import { Construct } from 'constructs';
+import { type Gateway, type GatewayProps, ingestRoots } from './gateway.ts';
+
+/** An HTTP API, with payload format 2.0 and the default stage. */
+export class HttpGateway extends Construct implements Gateway {
+  readonly httpApi: HttpApi;
+  readonly url: string;
+  readonly domainTarget: Gateway['domainTarget'];
+  readonly metrics: Gateway['metrics'];
+
+  constructor(scope: Construct, id: string, { name, ingest, api, domain }: GatewayProps) {
+    super(scope, id);
+    const domainName =
+      domain && new DomainName(this, 'Domain', { domainName: domain.name, certificate: domain.certificate });
+    this.httpApi = new HttpApi(this, 'Api', {
+      apiName: name,
+      defaultIntegration: new HttpLambdaIntegration('Api', api),
+      defaultDomainMapping: domainName && { domainName },
+    });
+    const integration = new HttpLambdaIntegration('Ingest', ingest);
+    for (const root of ingestRoots) this.httpApi.addRoutes({ path: `/${root}/{proxy+}`, integration });
+
+    this.url = this.httpApi.apiEndpoint;
+    this.domainTarget = domainName && {
+      dnsName: domainName.regionalDomainName,
+      hostedZoneId: domainName.regionalHostedZoneId,
+    };
+    this.metrics = {
+      requests: this.httpApi.metricCount({ statistic: 'Sum' }),
+      clientErrors: this.httpApi.metricClientError(),
+      serverErrors: this.httpApi.metricServerError(),
+      latency: this.httpApi.metricLatency({ statistic: 'p99' }),
+    };
+  }
+}

@@ -1,0 +1,2 @@
+export { Lakelet } from './lakelet.ts';
+export type { LakeletDomain, LakeletProps } from './props.ts';

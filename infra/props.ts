@@ -1,0 +1,134 @@
+import { type Duration, type Size, Token } from 'aws-cdk-lib';
+import type { ICertificate } from 'aws-cdk-lib/aws-certificatemanager';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
+import type { Architecture } from 'aws-cdk-lib/aws-lambda';
+import type { IHostedZone } from 'aws-cdk-lib/aws-route53';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+
+export interface LakeletDomain {
+  /** Such as `telemetry.example.com`. */
+  readonly name: string;
+
+  /** A certificate for that name, in the stack's region. */
+  readonly certificate: ICertificate;
+
+  /**
+   * The zone in which to point the name at the gateway.
+   *
+   * @default - no record is made; point a CNAME at `Lakelet.domainTarget`
+   */
+  readonly hostedZone?: IHostedZone;
+}
+
+export interface LakeletProps {
+  /**
+   * A bucket in the stack's region that holds Lakelet's data and nothing else, such as the one that an
+   * earlier deployment left. Its settings are not changed: see docs/deploying.md for its lifecycle rules.
+   *
+   * @default - a new private, encrypted bucket that outlives the stack
+   */
+  readonly bucket?: IBucket;
+
+  /**
+   * Encrypts the new bucket, the queues, the admin key and Athena's results. With `bucket`, give the key
+   * that encrypts it, so that the functions may use it. Its policy must let IAM policies grant access.
+   *
+   * @default - keys that each service manages
+   */
+  readonly encryptionKey?: IKey;
+
+  /**
+   * The kind of API Gateway. `rest` costs 3.5 times as much a request, and takes a web ACL and gzipped JSON.
+   *
+   * @default 'http'
+   */
+  readonly apiType?: 'http' | 'rest';
+
+  /**
+   * The ARN of a regional AWS WAF web ACL to put before the gateway. Needs `apiType: 'rest'`.
+   *
+   * @default - none
+   */
+  readonly webAclArn?: string;
+
+  /**
+   * A name of your own for the gateway.
+   *
+   * @default - only the name that AWS gives it
+   */
+  readonly domain?: LakeletDomain;
+
+  /**
+   * How long batches gather for one commit, from 1 to 300 whole seconds. Longer means fewer, larger files
+   * and a smaller bill, and rows that take longer to appear.
+   *
+   * @default Duration.seconds(10)
+   */
+  readonly batchWindow?: Duration;
+
+  /**
+   * The most writers that run at once, from 2 to 1,000. A table takes only a few commits a second,
+   * so more than about 5 help only when there are many streams.
+   *
+   * @default 2
+   */
+  readonly writerConcurrency?: number;
+
+  /**
+   * The processor of every function.
+   *
+   * @default Architecture.ARM_64
+   */
+  readonly architecture?: Architecture;
+
+  /**
+   * Athena cancels a query that reads more than this. At least 10 MB.
+   *
+   * @default Size.gibibytes(100)
+   */
+  readonly queryScanLimit?: Size;
+
+  /**
+   * Told when an alarm fires and when it clears.
+   *
+   * @default - the alarms tell nobody
+   */
+  readonly alarmTopic?: ITopic;
+
+  /**
+   * Whether to make a CloudWatch dashboard. An account's first three are free, and others cost $3 a month.
+   *
+   * @default true
+   */
+  readonly dashboard?: boolean;
+}
+
+/** Refuses at synthesis what CloudFormation would refuse minutes later, or accept and leave broken. */
+export function checkProps(props: LakeletProps): void {
+  const { apiType = 'http', webAclArn, domain, architecture, encryptionKey, queryScanLimit } = props;
+  if (apiType !== 'http' && apiType !== 'rest')
+    throw new Error(`apiType must be "http" or "rest", not "${apiType}".`);
+  if (webAclArn !== undefined && apiType !== 'rest')
+    throw new Error('webAclArn needs apiType "rest": AWS WAF cannot guard an HTTP API.');
+  if (webAclArn !== undefined && !Token.isUnresolved(webAclArn) && !webAclArn.includes(':regional/webacl/'))
+    throw new Error(`webAclArn must be the ARN of a regional web ACL, not "${webAclArn}".`);
+  if (architecture && !['arm64', 'x86_64'].includes(architecture.name))
+    throw new Error(`architecture must be arm64 or x86_64, not "${architecture.name}".`);
+  if (encryptionKey && 'aliasName' in encryptionKey)
+    throw new Error('encryptionKey must be a key, not an alias: IAM policies cannot grant an alias.');
+  if (domain?.hostedZone && !isInZone(domain.name, domain.hostedZone.zoneName))
+    throw new Error(`domain.name "${domain.name}" is not in the zone "${domain.hostedZone.zoneName}".`);
+  checkRange('batchWindow, in seconds,', props.batchWindow?.toSeconds({ integral: false }), 1, 300);
+  checkRange('writerConcurrency', props.writerConcurrency, 2, 1000);
+  checkRange('queryScanLimit, in bytes,', queryScanLimit?.toBytes(), 10_000_000, Number.MAX_SAFE_INTEGER);
+}
+
+function checkRange(name: string, value: number | undefined, min: number, max: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return;
+  throw new Error(`${name} must be a whole number from ${min} to ${max}, not ${value}.`);
+}
+
+function isInZone(name: string, zone: string): boolean {
+  return Token.isUnresolved(name) || Token.isUnresolved(zone) || `.${name}`.endsWith(`.${zone}`);
+}
