@@ -20,7 +20,7 @@ export async function compileQuery(request: CompileRequest, catalog: SqlCatalog)
     const { fields, close } = openQuery(query, compilation, undefined);
     const results = visible(fields).map((field) => toResult(field.name, field.read()));
     const selectList = joined(results.map(({ text }) => sql`${text} AS ${compilation.newName('r')}`));
-    const statement = close(selectList, BigInt(request.maxRows));
+    const statement = close(selectList, request.maxRows);
     return {
       columns: results.map(({ column }) => column),
       scans: compilation.finish(),

@@ -15,7 +15,7 @@ import { atOrdinal } from './select-list.ts';
 export interface OpenQuery {
   readonly fields: readonly Field[];
   /** Athena drops an ORDER BY in a subquery, so the list goes into the very SELECT that sorts. */
-  readonly close: (selectList: Sql, maxRows?: bigint) => Sql;
+  readonly close: (selectList: Sql, maxRows?: number) => Sql;
 }
 
 export function bindBody(body: QueryBody, compilation: Compilation, outer: Scope | undefined): BoundQuery {
@@ -42,18 +42,17 @@ export function bindQuery(query: Query, compilation: Compilation, outer: Scope |
   return { sql: close(projection.sql), fields: fields.map((field) => projection.expose(field, !isPaged)) };
 }
 
-/** The largest LIMIT that Athena takes together with ORDER BY. */
-const MAX_COUNT = 2n ** 31n - 1n;
+/** Athena sorts with an OFFSET and a LIMIT only while their sum fits in 32 bits. A larger LIMIT is none. */
+const MAX_COUNT = 2 ** 30 - 1;
 
 export function openQuery(query: Query, compilation: Compilation, outer: Scope | undefined): OpenQuery {
   const head = bindWith(query.with, compilation, outer);
   const sorted = bindSorted(query, compilation, outer);
   const { from, fields, order } = query.withTies ? keepTies(sorted, query, compilation) : sorted;
-  const { offset: wanted = 0n } = query;
-  const offset = wanted < MAX_COUNT ? wanted : MAX_COUNT;
+  const offset = Math.min(query.offset ?? 0, MAX_COUNT);
   const close: OpenQuery['close'] = (selectList, maxRows) => {
     const limits = [query.withTies ? undefined : query.limit, maxRows].filter((it) => it !== undefined);
-    const limit = limits.reduce((a, b) => Math.min(a, b), MAX_COUNT);
+    const limit = Math.min(...limits);
     const paging = sql`${offset ? sql` OFFSET ${offset}` : nothing}${limit < MAX_COUNT ? sql` LIMIT ${limit}` : nothing}`;
     return sql`${head}SELECT ${selectList} FROM ${from}${clause('ORDER BY', order)}${paging}`;
   };
@@ -89,7 +88,7 @@ function bindSorted({ body, orderBy }: Query, compilation: Compilation, outer: S
 /** DuckDB has no WITH TIES, but rows that tie have one rank. */
 function keepTies(
   { from, fields, order }: Sorted,
-  { limit = 0n, offset = 0n }: Query,
+  { limit = 0, offset = 0 }: Query,
   compilation: Compilation,
 ): Sorted {
   const projection = new Projection(compilation);

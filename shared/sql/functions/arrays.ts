@@ -27,6 +27,9 @@ const join: Build = ([array, separator, replacement]) => {
   return fill([texts, separator, coerce(replacement, VARCHAR)], athena, duckdb);
 };
 
+/** DuckDB folds within one type, so the state and each element share a row. */
+const folded = `list_reduce(list_transform($1, lambda x: {s: $2, x: x}), lambda a, b: {s: list_transform([(a.s, b.x)], $3)[1], x: b.x}, {s: $2, x: $1[1]}).s`;
+
 const timeSequence = 'generate_series($1, $2, to_microseconds($3 * 1000))';
 const steps = "sequence(0, date_diff('millisecond', $1, $2), $3)";
 
@@ -95,6 +98,8 @@ export const arrayFunctions: readonly Overload[] = [
     'list_transform(list_zip($*), lambda z: struct_pack(f1 := z[1], f2 := z[2]))',
   ],
   ['transform(array(T), lambda(T, U)): array(U)', 'list_transform($*)'],
+  ['reduce(array(T), S, lambda(S, T, S), lambda(S, U)): U', `if($1 IS NULL, NULL, list_transform([${folded}], $4)[1])`],
+  ['zip_with(array(T), array(V), lambda(T, V, U)): array(U)', 'list_transform(list_zip($1, $2), $3)'],
   ['filter(array(T), lambda(T, boolean)): array(T)', 'list_filter($*)'],
   ['any_match(array(T), lambda(T, boolean)): boolean', (args) => quantify(tested(args), false)],
   ['all_match(array(T), lambda(T, boolean)): boolean', (args) => quantify(tested(args), true)],

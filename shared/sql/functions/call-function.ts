@@ -78,7 +78,18 @@ function bindLambda(argument: LambdaArgument, { members }: Pattern, bindings: Bi
   if (wouldRound)
     throw new SqlError(`The lambda must give ${describe(wanted)}, not ${describe(body.type)}. Add a CAST.`);
   const result = expectType(body, wanted, "The lambda's result");
-  return { ...typed(wanted, lambda(names.join(', '), result)), inline: true };
+  return { ...typed(wanted, lambdaOf(names, result)), inline: true };
+}
+
+/** DuckDB's functions give a lambda one value, so several parameters come as one row. */
+function lambdaOf(names: readonly string[], body: Sql): Sql {
+  const plain = lambda(names.join(', '), body);
+  if (names.length === 1) return plain;
+  const unpacked = names.reduceRight(
+    (inner, name, index) => sql`list_transform([struct_extract_at("p", ${index + 1})], ${lambda(name, inner)})[1]`,
+    body,
+  );
+  return dialects(plain, lambda('"p"', unpacked));
 }
 
 function spell(

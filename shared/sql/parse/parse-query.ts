@@ -145,15 +145,15 @@ function parseOffset(parser: Parser): Pick<Query, 'offset'> | undefined {
 function parseLimit(parser: Parser): Pick<Query, 'limit' | 'withTies'> {
   if (parser.accept('LIMIT')) return parser.accept('ALL') ? {} : { limit: parseCount(parser) };
   if (!parser.acceptOneOf('FETCH FIRST', 'FETCH NEXT')) return {};
-  const limit = parser.sees('ROW') || parser.sees('ROWS') ? 1n : parseCount(parser);
+  const limit = parser.sees('ROW') || parser.sees('ROWS') ? 1 : parseCount(parser);
   if (!parser.acceptOneOf('ROW', 'ROWS')) throw parser.unexpected('ROWS');
   if (parser.accept('WITH', 'TIES')) return { limit, withTies: true };
   parser.expect('ONLY');
   return { limit };
 }
 
-function parseCount(parser: Parser): bigint {
+function parseCount(parser: Parser): number {
   const count = parseExpression(parser);
-  if (count.kind === 'literal' && /^\d{1,19}$/.test(String(count.value))) return BigInt(String(count.value));
+  if (count.kind === 'literal' && /^\d{1,19}$/.test(String(count.value))) return Number(count.value);
   throw new SqlError('A count of rows must be a whole number, zero or more.', count.at);
 }

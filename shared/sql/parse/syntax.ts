@@ -161,8 +161,8 @@ export interface Query {
   readonly with: readonly { readonly definition: NamedQuery; readonly query: Query }[];
   readonly body: QueryBody;
   readonly orderBy: readonly SortItem[];
-  readonly offset?: bigint;
-  readonly limit?: bigint;
+  readonly offset?: number;
+  readonly limit?: number;
   readonly withTies?: boolean;
 }
 
