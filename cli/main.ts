@@ -5,13 +5,15 @@ import { systemCodeOf } from '../shared/errors.ts';
 import { CommandError } from './command-error.ts';
 import { queryCommand } from './commands/query.ts';
 import { redriveCommand } from './commands/redrive.ts';
+import { serveCommand } from './commands/serve.ts';
 import { statusCommand } from './commands/status.ts';
+import { verifyCommand } from './commands/verify.ts';
 import { printable } from './printable.ts';
 
 const program = new Command('lakelet').description(manifest.description).version(manifest.version);
 
 // A command's file only declares its flags, and imports what does the work when it runs.
-for (const command of [queryCommand(), statusCommand(), redriveCommand()]) {
+for (const command of [serveCommand(), queryCommand(), statusCommand(), redriveCommand(), verifyCommand()]) {
   program.addCommand(command);
 }
 

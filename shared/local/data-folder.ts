@@ -1,4 +1,4 @@
-import { mkdir, rm } from 'node:fs/promises';
+import { readdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { makeDurableFolder } from './disk.ts';
 
@@ -33,10 +33,9 @@ export function dataFolder(path: string): DataFolder {
 
 /** Makes the folders, and clears what an earlier server left half done. Call it holding the lock. */
 export async function prepareDataFolder(folder: DataFolder): Promise<void> {
-  await makeDurableFolder(folder.queue);
-  await makeDurableFolder(folder.deadLetters);
-  for (const path of [folder.partial, folder.scratch]) {
-    await rm(path, { recursive: true, force: true });
-    await mkdir(path);
-  }
+  const { queue, deadLetters, partial, scratch } = folder;
+  for (const path of [queue, deadLetters, partial, scratch]) await makeDurableFolder(path);
+  // The two folders themselves stay, since a full disk may have no room to make them again.
+  for (const path of [partial, scratch])
+    for (const name of await readdir(path)) await rm(join(path, name), { recursive: true, force: true });
 }

@@ -1,0 +1,59 @@
+import { isIPv6 } from 'node:net';
+import type { Route } from '../../functions/http/router.ts';
+import { printable } from '../printable.ts';
+
+export interface GreetingFacts {
+  readonly url: string;
+  readonly dataDir: string;
+  readonly needsKey: boolean;
+  readonly demo: boolean;
+}
+
+const sampleLog = { resourceLogs: [{ scopeLogs: [{ logRecords: [{ body: { stringValue: 'hello' } }] }] }] };
+const logsSql = 'SELECT p_timestamp, body FROM logs ORDER BY 1 DESC LIMIT 5';
+const demoSql = 'SELECT service_name, count(*) AS spans, avg(duration_ns) / 1e6 AS ms FROM traces GROUP BY 1';
+
+/** Where a client on this machine finds a server that listens on `host`. */
+export function serverUrl(host: string, port: number): string {
+  if (host === '0.0.0.0' || host === '::') return `http://localhost:${port}`;
+  return `http://${isIPv6(host) ? `[${host}]` : host}:${port}`;
+}
+
+/** What the server prints when it is ready. The indented lines are for pasting, and never hold the key. */
+export function greeting({ url, dataDir, needsKey, demo }: GreetingFacts): string {
+  const key = needsKey ? ' -H "X-API-Key: $LAKELET_ADMIN_KEY"' : '';
+  const post = (path: string, body: unknown): string =>
+    `curl ${url}${path}${key} -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
+  const sdkKey = needsKey ? ' OTEL_EXPORTER_OTLP_HEADERS="x-api-key=$LAKELET_ADMIN_KEY"' : '';
+  return `Lakelet is listening on ${url}
+Its data is in ${printable(dataDir)}
+${needsKey ? 'Requests need the key in LAKELET_ADMIN_KEY.' : 'It has no key, so it answers this machine only.'}
+${demo ? 'A made-up shop is sending it logs, traces and metrics.\n' : ''}
+Send a log:
+  ${post('/v1/logs', sampleLog)}
+
+Query:
+  ${post('/api/v1/query', { sql: demo ? demoSql : logsSql })}
+
+Point an OpenTelemetry SDK at it:
+  export OTEL_EXPORTER_OTLP_ENDPOINT=${url} OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf${sdkKey}
+
+Ctrl-C stops it.`;
+}
+
+const homePage = `This is Lakelet, a lakehouse for OpenTelemetry.
+
+Send OTLP/HTTP to  POST /v1/logs, /v1/traces and /v1/metrics
+Query with SQL at  POST /api/v1/query  {"sql": "SELECT count(*) FROM logs"}
+`;
+
+export const homeRoute: Route = {
+  method: 'GET',
+  path: '/',
+  access: 'public',
+  handle: async () => ({
+    status: 200,
+    headers: { 'content-type': 'text/plain; charset=utf-8' },
+    body: homePage,
+  }),
+};

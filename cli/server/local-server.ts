@@ -1,0 +1,115 @@
+import { setTimeout } from 'node:timers/promises';
+import { createRouter } from '../../functions/http/router.ts';
+import { healthRoutes } from '../../functions/routes/health.ts';
+import { otlpRoutes } from '../../functions/routes/otlp.ts';
+import { pipelineRoutes } from '../../functions/routes/pipeline.ts';
+import { queryRoutes } from '../../functions/routes/query.ts';
+import { upkeepRoutes } from '../../functions/routes/upkeep.ts';
+import { adminKeyAccess, openAccess } from '../../shared/auth/authenticator.ts';
+import { localLimits } from '../../shared/limits.ts';
+import { type DataFolder, dataFolder, prepareDataFolder } from '../../shared/local/data-folder.ts';
+import { type FolderLock, lockFolder } from '../../shared/local/folder-lock.ts';
+import { FolderQueue } from '../../shared/local/folder-queue.ts';
+import { FolderStore } from '../../shared/local/folder-store.ts';
+import type { Monitor } from '../../shared/monitor.ts';
+import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
+import { createQueryService } from '../../shared/query/query-service.ts';
+import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
+import { Tables } from '../../shared/table/tables.ts';
+import { runDemoThread } from './demo-thread.ts';
+import { homeRoute, serverUrl } from './greeting.ts';
+import { HttpServer } from './http-server.ts';
+import { refuseForeignCallers } from './loopback.ts';
+import { folderFailure, listenFailure } from './start-failures.ts';
+import { UpkeepThread } from './upkeep-thread.ts';
+import { startWriterThread } from './writer-thread.ts';
+
+export interface ServerSettings {
+  readonly host: string;
+  readonly port: number;
+  readonly dataDir: string;
+  /** With none, the server is open. */
+  readonly key: string | undefined;
+  readonly demo: boolean;
+}
+
+export interface LocalServer {
+  readonly url: string;
+  /** Absolute. */
+  readonly dataDir: string;
+  /** Resolves to the number of batches that could not be written, and stay in the queue. */
+  stop(): Promise<number>;
+}
+
+/**
+ * Puts together on one machine what a deployment spreads over its functions. This thread answers
+ * requests and owns the queue; the writer, upkeep and the demo each have another.
+ */
+export async function startLocalServer(settings: ServerSettings, monitor: Monitor): Promise<LocalServer> {
+  const { host, key } = settings;
+  const folder = dataFolder(settings.dataDir);
+  const { lock, queue } = await takeFolder(folder, monitor);
+  const writer = await startWriterThread(folder, monitor);
+
+  const store = new FolderStore(folder);
+  const streams = new StreamRegistry(store);
+  const tables = new Tables(store, { monitor });
+  const engine = new DuckDbEngine({ store, scratchFolder: folder.scratch });
+  const queries = createQueryService({ store, streams, tables, engines: [engine] });
+  const stopping = new AbortController();
+  const upkeep = new UpkeepThread(folder, monitor, stopping.signal);
+  const routes = [
+    ...otlpRoutes({ streams, queue, monitor }),
+    ...queryRoutes(queries),
+    ...upkeepRoutes({ streams, tables, store, submit: (job) => upkeep.run(job) }),
+    ...pipelineRoutes({ queue }),
+    ...healthRoutes(),
+    homeRoute,
+  ];
+  const handler =
+    key === undefined
+      ? refuseForeignCallers(createRouter(routes, openAccess, monitor))
+      : createRouter(
+          routes,
+          adminKeyAccess(async () => key),
+          monitor,
+        );
+
+  const http = new HttpServer(handler, monitor);
+  const port = await http.listen(host, settings.port).catch(async (error: unknown) => {
+    await lock.release();
+    throw listenFailure(host, settings.port, error);
+  });
+  const url = serverUrl(host, port);
+  queue.consume(writer);
+  const background = Promise.all([
+    upkeep.runOnSchedule(),
+    settings.demo && runDemoThread({ url, key }, monitor, stopping.signal),
+  ]);
+
+  return {
+    url,
+    dataDir: folder.root,
+    async stop() {
+      stopping.abort();
+      await http.close();
+      const [left] = await Promise.all([queue.close(), queries.close()]);
+      await Promise.race([background, setTimeout(localLimits.stopGraceMs)]);
+      await lock.release();
+      return left;
+    },
+  };
+}
+
+async function takeFolder(
+  folder: DataFolder,
+  monitor: Monitor,
+): Promise<{ lock: FolderLock; queue: FolderQueue }> {
+  try {
+    const lock = await lockFolder(folder);
+    await prepareDataFolder(folder);
+    return { lock, queue: await FolderQueue.open(folder, monitor) };
+  } catch (error) {
+    throw folderFailure(folder, error);
+  }
+}
