@@ -23,7 +23,7 @@ export function serverUrl(host: string, port: number): string {
 export function greeting({ url, dataDir, needsKey, demo }: GreetingFacts): string {
   const key = needsKey ? ' -H "X-API-Key: $LAKELET_ADMIN_KEY"' : '';
   const post = (path: string, body: unknown): string =>
-    `curl ${url}${path}${key} -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
+    `curl -sS ${url}${path}${key} -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
   const sdkKey = needsKey ? ' OTEL_EXPORTER_OTLP_HEADERS="x-api-key=$LAKELET_ADMIN_KEY"' : '';
   return `Lakelet is listening on ${url}
 Its data is in ${printable(dataDir)}

@@ -102,7 +102,8 @@ export async function startServer({ env = {}, dataDir, args = [], through }: Ser
   async function query(sql: string, fields: Record<string, unknown> = {}) {
     let response = await post('/api/v1/query', { sql, ...fields });
     while (response.status === 202) response = await request(`/api/v1/query/${(await response.json()).id}`);
-    if (response.status !== 200) throw new Error(`${response.status} for ${sql}: ${await response.text()}`);
+    if (response.status !== 200)
+      throw new Error(`${response.status} for ${sql}: ${await response.text()} ${output.stderr}`);
     const answer = await response.json();
     const records = answer.rows.map((row) =>
       Object.fromEntries(answer.columns.map(({ name }, i) => [name, row[i]])),
