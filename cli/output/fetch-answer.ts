@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { messageOf } from '../../shared/errors.ts';
-import type { ApiClient } from '../api-client.ts';
+import { type ApiClient, ApiError } from '../api-client.ts';
 import { CommandError } from '../command-error.ts';
 import { printable } from '../printable.ts';
 
@@ -14,6 +15,7 @@ const PATH = '/api/v1/query';
 const firstHeaders = { 'content-type': 'application/json', prefer: 'wait=1' };
 /** How long that id may take to come after Ctrl-C, and how long cancelling may take. */
 const GRACE_MS = 5000;
+const RETRY_PAUSES_MS = [250, 1000, 3000];
 
 /** Sends a query, and polls until it is answered. Undefined after Ctrl-C, which cancels the query. */
 export async function fetchAnswer(client: ApiClient, body: string): Promise<FetchedAnswer | undefined> {
@@ -36,7 +38,7 @@ export async function fetchAnswer(client: ApiClient, body: string): Promise<Fetc
       const id = z.object({ id: z.uuid() }).safeParse(await response.json().catch(() => undefined)).data?.id;
       if (!id) throw notLakelet(client);
       runningPath = `${PATH}/${id}`;
-      response = await client.request('GET', runningPath, { signal: interrupted.signal });
+      response = await poll(client, runningPath, interrupted.signal);
     }
     if (!response.headers.has('x-lakelet-total-rows')) throw notLakelet(client);
     const text = await readText(response);
@@ -50,6 +52,19 @@ export async function fetchAnswer(client: ApiClient, body: string): Promise<Fetc
   } finally {
     process.off('SIGINT', interrupt);
   }
+}
+
+/** A long query should not be lost to one dropped connection or throttled call. */
+async function poll(client: ApiClient, path: string, signal: AbortSignal): Promise<Response> {
+  for (const pauseMs of RETRY_PAUSES_MS) {
+    try {
+      return await client.request('GET', path, { signal });
+    } catch (error) {
+      if (error instanceof ApiError && error.status < 500 && error.status !== 429) throw error;
+      await sleep(pauseMs, undefined, { signal });
+    }
+  }
+  return client.request('GET', path, { signal });
 }
 
 /** Gives the reason when it fails. */

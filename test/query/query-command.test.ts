@@ -129,8 +129,9 @@ describe('lakelet query', async () => {
     });
   });
 
-  test('polls until the answer comes', async () => {
-    const { seen, endpoint } = await watch();
+  test('polls until the answer comes, through a dropped connection', async () => {
+    const { proxy, seen, endpoint } = await watch();
+    proxy.once('GET', () => proxy.closeAllConnections());
     expect((await query(sql, '-f', 'csv', '--endpoint', endpoint)).stdout).toBe('body\r\nfirst\r\nné\r\n');
     expect([seen[0], seen.at(-1)]).toEqual(['POST 202', 'GET 200']);
   });
