@@ -6,6 +6,7 @@ import { type FileSource, fileSourceOf } from '../duckdb/file-source.ts';
 import { filesRelation, type LocalDataFile } from '../duckdb/files-relation.ts';
 import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
 import { literalPattern, sqlName, sqlText } from '../duckdb/sql-text.ts';
+import { upkeepLimits } from '../limits.ts';
 import { duckDbSessionSql } from '../sql/duckdb-session.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { tableFolder } from '../streams/stream.ts';
@@ -28,8 +29,13 @@ interface Workspace {
   readonly outputPath: string;
 }
 
-/** One thread leaves the others to ingest and queries, and keeps the order of rows without buffering them. */
-const settingsSql = ['SET threads = 1', 'SET preserve_insertion_order = false'];
+const settingsSql = [
+  // One thread leaves the others to ingest and queries, and keeps rows in order without buffering them.
+  'SET threads = 1',
+  // Row groups can be bounded by bytes only with this off.
+  'SET preserve_insertion_order = false',
+  `SET max_temp_directory_size = '${upkeepLimits.maxSpillBytes}B'`,
+];
 
 /** Rewrites one set of files at a time, each in a DuckDB of its own, so that memory is bounded and given back. */
 export class DuckDbRewriter implements Rewriter {
@@ -129,10 +135,11 @@ function matches(predicate: RowPredicate): string {
 
 async function write(workspace: Workspace, schema: TableSchema, clause: string): Promise<RewrittenFile> {
   const { connection, files, outputPath } = workspace;
-  const selected = (await columnsInFiles(workspace, schema)).map(({ name }) => `t.${sqlName(name)}`);
+  const columns = await columnsInFiles(workspace, schema);
   const rows = filesRelation(schema.columns, schema.partitionColumns, files);
-  const query = `SELECT ${selected.join(', ')} FROM ${rows} t ${clause}`;
-  await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${parquetOptions})`);
+  const options = await parquetOptions(connection, rows, columns);
+  const query = `SELECT ${columns.map(({ name }) => `t.${sqlName(name)}`).join(', ')} FROM ${rows} t ${clause}`;
+  await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${options.join(', ')})`);
   return {
     statistics: await readStatistics(connection, outputPath, schema),
     bytes: await readFile(outputPath),

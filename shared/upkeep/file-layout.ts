@@ -1,4 +1,7 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { sqlName } from '../duckdb/sql-text.ts';
 import type { Signal } from '../table/built-in-columns.ts';
+import type { TableColumn } from '../table/columns.ts';
 
 /** Like rows go together, which compresses them and lets readers skip row groups; time orders the rest. */
 export const sortOrders: Readonly<Record<Signal, readonly string[]>> = {
@@ -7,10 +10,36 @@ export const sortOrders: Readonly<Record<Signal, readonly string[]>> = {
   metrics: ['metric_name', 'service_name', 'series_id', 'p_time_ns'],
 };
 
-export const parquetOptions = [
+const commonOptions = [
   'FORMAT parquet',
   'COMPRESSION zstd',
   'COMPRESSION_LEVEL 9',
   "ROW_GROUP_SIZE_BYTES '128MiB'",
+  // Athena does not read them in Delta tables.
   'WRITE_BLOOM_FILTER false',
-].join(', ');
+];
+
+/** The options of the `COPY` that writes `columns` of the relation `rows`. */
+export async function parquetOptions(
+  connection: DuckDBConnection,
+  rows: string,
+  columns: readonly TableColumn[],
+): Promise<string[]> {
+  const doubles = columns.filter(({ type }) => type === 'double' || type === 'double_list');
+  // Version 2 brings delta encodings, but stores doubles as BYTE_STREAM_SPLIT, which Athena is not known to read.
+  if (doubles.length === 0) return [...commonOptions, 'PARQUET_VERSION v2'];
+  // DuckDB's dictionaries take -0.0 and 0.0 for one value.
+  const found = await connection.runAndReadAll(
+    `SELECT ${doubles.map(hasNegativeZero).join(', ')} FROM ${rows}`,
+  );
+  return found.getRows().flat().includes(true)
+    ? [...commonOptions, 'DICTIONARY_SIZE_LIMIT 0']
+    : commonOptions;
+}
+
+function hasNegativeZero({ name, type }: TableColumn): string {
+  const test = (value: string): string => `${value} = 0 AND signbit(${value})`;
+  return type === 'double'
+    ? `bool_or(${test(sqlName(name))})`
+    : `bool_or(len(list_filter(${sqlName(name)}, lambda _item: ${test('_item')})) > 0)`;
+}

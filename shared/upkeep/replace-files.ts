@@ -1,6 +1,6 @@
 import { FormatError } from '../errors.ts';
 import type { Change } from '../table/commit-file.ts';
-import { newDataPath } from '../table/data-paths.ts';
+import { newDataPath, putDataFile } from '../table/data-paths.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
 import { dateOf } from './file-facts.ts';
@@ -46,8 +46,7 @@ export async function replaceFiles(
     const stats = formatStatistics(output.statistics);
     const { partitionValues } = first;
     add.push({ path, partitionValues, size: output.bytes.length, modifiedAt: clock.now(), stats, tags });
-    // The name is new, so a refusal can only come from a retry that met its own first attempt.
-    await store.putIfAbsent(`${table.folder}${path}`, output.bytes);
+    await putDataFile(store, `${table.folder}${path}`, output.bytes);
   }
   const committed = await table.commit((snapshot) =>
     areLive(inputs, snapshot) ? { operation, dataChange, add, remove: inputs } : undefined,

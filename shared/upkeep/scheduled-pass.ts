@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import { messageOf } from '../errors.ts';
 import { upkeepLimits } from '../limits.ts';
 import type { Stream } from '../streams/stream.ts';
 import { StreamRegistry } from '../streams/stream-registry.ts';
@@ -15,7 +16,7 @@ const TABLES_AT_ONCE = 4;
 /** One pass over every stream. Streams take a step each in turn, so that a backlog delays no other. */
 export class ScheduledPass {
   /** A damaged log fails each of a table's tasks with the same error. */
-  private readonly reported = new Set<unknown>();
+  private readonly reported = new Set<string>();
 
   /** @param register Called for each stream whose table has a first commit. */
   constructor(
@@ -59,8 +60,9 @@ export class ScheduledPass {
   }
 
   private report(stream: Stream | undefined, error: unknown): undefined {
-    if (this.signal.aborted || this.reported.has(error)) return;
-    this.reported.add(error);
+    const gist = `${stream?.name} ${messageOf(error)}`;
+    if (this.signal.aborted || this.reported.has(gist)) return;
+    this.reported.add(gist);
     this.context.monitor.error('Upkeep failed', { stream: stream?.name, error });
     this.context.monitor.count('Faults', 1);
   }

@@ -1,0 +1,43 @@
+import crypto from 'node:crypto';
+import { syncBuiltinESMExports } from 'node:module';
+import { type Fault, faults } from './faulty-store.ts';
+import { Random } from './random.ts';
+import { type Scenario, Simulation } from './simulation.ts';
+
+/** Seeds differ in how rough they are, and in which faults they have: some faults hide the effects of others. */
+export function simulateSeed(seed: number) {
+  const random = new Random(seed);
+  const kinds = faults.filter(() => random.chance(0.7));
+  const rate = random.spread(2, 50) / 1000;
+  const faultAt = () => (random.chance(rate) ? random.pick(kinds) : undefined);
+  return simulate(`Seed ${seed}`, random, { requests: 30, faultAt });
+}
+
+/** Always the same history, up to its one fault. */
+export function simulateOneFault(fault: Fault | undefined, call: number) {
+  const faultAt = (number: number) => (number === call ? fault : undefined);
+  return simulate(`A ${fault} call ${call}`, new Random(0), { requests: 14, faultAt });
+}
+
+/** The product's own uses of chance, for backoff and for names, come from the seed too. */
+async function simulate(name: string, random: Random, scenario: Scenario) {
+  const { randomUUID, randomBytes } = crypto;
+  const mathRandom = Math.random;
+  Math.random = () => random.next();
+  Object.assign(crypto, {
+    randomUUID: () => random.uuid(),
+    randomBytes: (length: number) => Buffer.from(Array.from({ length }, () => random.between(0, 255))),
+  });
+  syncBuiltinESMExports();
+  try {
+    const simulation = new Simulation(random, scenario);
+    await simulation.run();
+    return simulation;
+  } catch (cause) {
+    throw new Error(`${name}: ${cause.message}`, { cause });
+  } finally {
+    Math.random = mathRandom;
+    Object.assign(crypto, { randomUUID, randomBytes });
+    syncBuiltinESMExports();
+  }
+}
