@@ -13,11 +13,23 @@ export interface Parts {
 
 const architecture = process.arch === 'arm64' ? 'arm64' : 'x86_64';
 
-/** The CDK context of each template. `default` is only inspected, and the others are run. */
+const arn = (service: string, resource: string) => `arn:aws:${service}:us-east-1:123456789012:${resource}`;
+const encryptionKeyArn = arn('kms', 'key/1234abcd-12ab-34cd-56ef-1234567890ab');
+
+/** The CDK context of each template. `http` and `rest` are run, and the others only inspected. */
 export const variants = {
   default: {},
   http: { architecture },
-  rest: { architecture, apiType: 'rest' },
+  rest: { architecture, apiType: 'rest', encryptionKeyArn },
+  imported: {
+    apiType: 'rest',
+    bucketName: 'an-existing-bucket',
+    domainName: 'lakelet.example.com',
+    certificateArn: arn('acm', 'certificate/1234abcd-12ab-34cd-56ef-1234567890ab'),
+    hostedZoneId: 'Z0123456789ABCDEFGHIJ',
+    webAclArn: arn('wafv2', 'regional/webacl/example/1234abcd-12ab-34cd-56ef-1234567890ab'),
+    alarmTopicArn: arn('sns', 'alarms'),
+  },
 } as const;
 
 export type Variant = keyof typeof variants;

@@ -73,6 +73,9 @@ export async function createResources(stack: Stack, { glue, s3, secrets, sqs }: 
     'AWS::SecretsManager::Secret',
   )) {
     const { RandomPassword } = await secrets.send(new GetRandomPasswordCommand(secret.GenerateSecretString));
-    await secrets.send(new CreateSecretCommand({ Name: secret.identity.Name, SecretString: RandomPassword }));
+    const { ARN = '' } = await secrets.send(
+      new CreateSecretCommand({ Name: secret.identity.Name, SecretString: RandomPassword }),
+    );
+    stack.secretArns.set(secret.id, ARN);
   }
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   ChangeMessageVisibilityBatchCommand,
   DeleteMessageBatchCommand,
+  GetQueueAttributesCommand,
   type Message,
   ReceiveMessageCommand,
   type SQSClient,
@@ -25,11 +26,11 @@ const idleMs = 150;
  * visibility timeout. The queue itself applies the redrive policy.
  */
 export class SqsPoller {
-  /** Messages stay in the queue while this is set. */
-  paused = false;
   /** Makes every message come back although its function succeeded, as when a deletion is lost. */
   keepsMessages = false;
   #stopped = false;
+  #paused = false;
+  #gathering: Promise<SQSRecord[]> = Promise.resolve([]);
   #leftOver: SQSRecord[] = [];
   readonly #running = new Set<Promise<void>>();
   readonly #loop: Promise<void>;
@@ -43,6 +44,26 @@ export class SqsPoller {
     this.#loop = this.#poll();
   }
 
+  /** Leaves the messages that `send` sends in the queue until it is done, so that they arrive together. */
+  async whilePaused(send: () => Promise<unknown>): Promise<void> {
+    this.#paused = true;
+    await this.#gathering;
+    await send().finally(() => {
+      this.#paused = false;
+    });
+  }
+
+  /** Whether no message waits or is being handled. */
+  async isEmpty(): Promise<boolean> {
+    const { Attributes = {} } = await this.sqs.send(
+      new GetQueueAttributesCommand({
+        QueueUrl: this.queueUrl,
+        AttributeNames: ['ApproximateNumberOfMessages', 'ApproximateNumberOfMessagesNotVisible'],
+      }),
+    );
+    return this.#running.size === 0 && Object.values(Attributes).every((count) => count === '0');
+  }
+
   async stop(): Promise<void> {
     this.#stopped = true;
     await this.#loop;
@@ -52,7 +73,9 @@ export class SqsPoller {
   async #poll(): Promise<void> {
     const concurrency = this.mapping.ScalingConfig?.MaximumConcurrency ?? 5;
     while (!this.#stopped) {
-      const records = this.paused || this.#running.size >= concurrency ? [] : await this.#gather();
+      this.#gathering =
+        this.#paused || this.#running.size >= concurrency ? Promise.resolve([]) : this.#gather();
+      const records = await this.#gathering;
       if (records.length === 0) {
         await sleep(idleMs);
         continue;

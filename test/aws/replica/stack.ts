@@ -13,6 +13,8 @@ type Identity = { Ref: string } & Record<string, string>;
 /** A synthesised template as deployed in an account of its own: every name chosen, every reference resolved. */
 export class Stack {
   readonly account = String(randomInt(1e11, 1e12));
+  /** By logical id. Secrets Manager ends an ARN at random, so it is known only once the secret is made. */
+  readonly secretArns = new Map<string, string>();
 
   /** Queue URLs point at `endpoint`, because the SDK connects to the host in a queue's URL. */
   constructor(
@@ -57,7 +59,7 @@ export class Stack {
         return { Ref: url, QueueUrl: url, QueueName, Arn: this.arn('sqs', QueueName) };
       }
       case 'AWS::SecretsManager::Secret':
-        return { Ref: this.arn('secretsmanager', `secret:${name('Name')}-AbCdEf`), Name: name('Name') };
+        return { Ref: this.secretArns.get(id) ?? id, Name: name('Name') };
       case 'AWS::Lambda::Function':
         return { Ref: name('FunctionName'), Arn: this.arn('lambda', `function:${name('FunctionName')}`) };
       case 'AWS::IAM::Role':
