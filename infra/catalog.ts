@@ -21,6 +21,8 @@ export class Catalog extends Construct {
   /** Glue checks an action on a table against the catalog, the database and the table. */
   readonly glueArns: readonly string[];
   readonly workGroupArn: string;
+  /** Athena's own name for the account's Glue catalog. */
+  readonly dataCatalogArn: string;
 
   constructor(scope: Construct, id: string, { name, bucket, encryptionKey, queryScanLimit }: CatalogProps) {
     super(scope, id);
@@ -58,5 +60,6 @@ export class Catalog extends Construct {
       arn('glue', 'table', `${name}/*`),
     ];
     this.workGroupArn = arn('athena', 'workgroup', name);
+    this.dataCatalogArn = arn('athena', 'datacatalog', 'AwsDataCatalog');
   }
 }

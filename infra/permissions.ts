@@ -45,10 +45,21 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
         'athena:StopQueryExecution',
         'athena:GetQueryExecution',
         'athena:GetQueryResults',
+        'athena:GetWorkGroup',
       ],
       resources: [catalog.workGroupArn],
     },
-    { actions: ['glue:GetDatabase', 'glue:GetTable', 'glue:GetPartitions'], resources: catalog.glueArns },
+    { actions: ['athena:GetDataCatalog'], resources: [catalog.dataCatalogArn] },
+    {
+      actions: [
+        'glue:GetDatabase',
+        'glue:GetDatabases',
+        'glue:GetTable',
+        'glue:GetTables',
+        'glue:GetPartitions',
+      ],
+      resources: catalog.glueArns,
+    },
     { actions: ['s3:GetBucketLocation', 's3:ListBucketMultipartUploads'], resources: [bucket.bucketArn] },
     objects(
       ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload', 's3:ListMultipartUploadParts'],
@@ -69,6 +80,8 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       consume(batches.queue),
       objects(['s3:GetObject'], prefixes.spill),
       objects(['s3:GetObject', 's3:PutObject'], prefixes.tables),
+      // Data files of a commit that another writer got in first with. The log is out of its reach.
+      objects(['s3:DeleteObject'], `${prefixes.tables}*/p_date=`),
       registerTables,
     ],
     api: [

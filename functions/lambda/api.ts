@@ -14,7 +14,7 @@ import { healthRoutes } from '../routes/health.ts';
 import { pipelineRoutes } from '../routes/pipeline.ts';
 import { queryRoutes } from '../routes/query.ts';
 import { upkeepRoutes } from '../routes/upkeep.ts';
-import { duckDbMemoryBytes, scratchBytes } from './capacity.ts';
+import { duckDbRoom } from './duckdb-room.ts';
 import { gatewayHandler } from './gateway-handler.ts';
 
 export const handler = gatewayHandler((environment, monitor) => {
@@ -25,11 +25,7 @@ export const handler = gatewayHandler((environment, monitor) => {
     database: environment.LAKELET_DATABASE,
     workGroup: environment.LAKELET_WORKGROUP,
   });
-  const duckDb = new DuckDbEngine({
-    store,
-    memoryBytes: duckDbMemoryBytes(),
-    maxScratchBytes: scratchBytes(),
-  });
+  const duckDb = new DuckDbEngine({ store, ...duckDbRoom() });
   const queue = new SqsQueue({
     queueUrl: environment.LAKELET_QUEUE_URL,
     deadLetterQueueUrl: environment.LAKELET_DEAD_LETTER_QUEUE_URL,

@@ -1,5 +1,3 @@
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import middy from '@middy/core';
 import type { SQSBatchResponse } from 'aws-lambda';
 import { z } from 'zod';
@@ -12,8 +10,8 @@ import { awsLimits } from '../../shared/limits.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { DuckDbRewriter } from '../../shared/upkeep/duckdb-rewriter.ts';
 import { createUpkeep } from '../../shared/upkeep/upkeep.ts';
-import { duckDbMemoryBytes } from './capacity.ts';
 import { withDeadline } from './deadline.ts';
+import { duckDbRoom } from './duckdb-room.ts';
 import { readEnvironment } from './environment.ts';
 import { jobConsumer } from './job-consumer.ts';
 import { monitoring } from './monitoring.ts';
@@ -34,11 +32,7 @@ const upkeep = createUpkeep({
   monitor,
   tables: new Tables(store, { monitor }),
   catalog: new GlueCatalog(environment.LAKELET_DATABASE, environment.LAKELET_BUCKET),
-  rewriter: new DuckDbRewriter({
-    store,
-    scratchFolder: join(tmpdir(), 'lakelet-upkeep'),
-    memoryBytes: duckDbMemoryBytes(),
-  }),
+  rewriter: new DuckDbRewriter({ store, ...duckDbRoom() }),
 });
 
 // As in the writer, middy must not abandon work that would resume in the next event.

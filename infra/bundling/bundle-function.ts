@@ -30,7 +30,7 @@ export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): vo
     splitting: true,
     format: 'esm',
     platform: 'node',
-    target: 'node24',
+    target: 'es2023',
     // The AWS SDK's ES modules shed their unused commands; its CommonJS build cannot.
     mainFields: ['module', 'main'],
     external: ['@duckdb/node-bindings-*'],
