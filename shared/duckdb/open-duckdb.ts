@@ -6,6 +6,8 @@ import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { queryLimits } from '../limits.ts';
 import { literalPattern, sqlText } from './sql-text.ts';
 
+export type DuckDbModule = typeof import('@duckdb/node-api');
+
 export interface DuckDbOptions {
   /** The only folders whose files SQL can read or write. */
   readonly folders: readonly string[];
@@ -19,10 +21,15 @@ export interface DuckDbOptions {
 
 const INTERRUPT_EVERY_MS = 20;
 
+/** Loaded on first use, so that a process which runs no query never pays for the native library. */
+export async function loadDuckDb(): Promise<DuckDbModule> {
+  // The package is CommonJS, and a bundler that splits it off keeps only its default export.
+  return (await import('@duckdb/node-api')).default;
+}
+
 /** An in-memory DuckDB that loads no extension, reaches only `folders`, and whose settings cannot change. */
 export async function openDuckDb(options: DuckDbOptions): Promise<DuckDBInstance> {
-  // Imported here, so that a process which runs no query never pays for the native library.
-  const { DuckDBInstance } = await import('@duckdb/node-api');
+  const { DuckDBInstance } = await loadDuckDb();
   const spillFolder = options.spillFolder ?? join(tmpdir(), `lakelet-spill-${randomUUID()}`);
   await mkdir(dirname(spillFolder), { recursive: true });
   const instance = await DuckDBInstance.create(':memory:', {

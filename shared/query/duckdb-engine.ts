@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
 import { type FileLease, type FileSource, fileSourceOf, type ScratchOptions } from '../duckdb/file-source.ts';
 import { filesRelation } from '../duckdb/files-relation.ts';
-import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
+import { loadDuckDb, openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
 import { messageOf } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
 import { duckDbSessionSql } from '../sql/duckdb-session.ts';
@@ -110,7 +110,7 @@ async function read(
   shape: ResultShape,
   signal: AbortSignal,
 ): Promise<Rows> {
-  const { ResultReturnType } = await import('@duckdb/node-api');
+  const { ResultReturnType } = await loadDuckDb();
   const stream = await connection.stream(sql);
   const rows = await collect(stream, shape, signal);
   if (rows.truncated || stream.returnType !== ResultReturnType.INVALID) return rows;
@@ -120,7 +120,7 @@ async function read(
 }
 
 async function collect(result: DuckDBResult, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
-  const duckDb = await import('@duckdb/node-api');
+  const duckDb = await loadDuckDb();
   const readers = shape.columns.map(
     (column, index) =>
       encodedColumnReader(column) ?? duckDbColumnReader(duckDb, column, result.columnType(index)),

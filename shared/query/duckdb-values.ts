@@ -1,4 +1,5 @@
 import type * as DuckDb from '@duckdb/node-api';
+import type { DuckDbModule } from '../duckdb/open-duckdb.ts';
 import type { ResultColumn } from '../sql/compiled-query.ts';
 import {
   bytesValue,
@@ -32,7 +33,7 @@ export function withTextAsBytes(sql: string, columns: readonly ResultColumn[]): 
 
 /** For a column of such a query. `duckDb` is the module itself, which is loaded only when a query runs. */
 export function duckDbColumnReader(
-  duckDb: typeof DuckDb,
+  duckDb: DuckDbModule,
   column: ResultColumn,
   type: DuckDb.DuckDBType,
 ): DuckDbColumnReader {
