@@ -7,11 +7,12 @@ export const duckDbSessionSql: readonly string[] = [
 const FAILURE_PREFIX = 'lakelet: ';
 
 /**
- * DuckDB SQL that fails where Athena does, and has whatever type its place needs.
- * It is a bad cast because `error()` may not stand inside `TRY`.
+ * DuckDB SQL for `result` that fails, as Athena does, where `condition` holds.
+ * The failure is a bad cast, because `error()` may not stand inside `TRY`.
  */
-export function failure(message: string): string {
-  return `CASE WHEN CAST('${FAILURE_PREFIX}${message}' AS BOOLEAN) THEN NULL END`;
+export function failingIf(condition: string, message: string, result: string): string {
+  const check = `CAST(CASE WHEN ${condition} THEN '${FAILURE_PREFIX}${message}' END AS BOOLEAN)`;
+  return `CASE WHEN ${check} IS NULL THEN ${result} END`;
 }
 
 /** The reason for a failure that printed SQL raised on purpose. Any other message is returned as it is. */

@@ -12,7 +12,7 @@ import { joined, sql } from '../values/sql-text.ts';
 import { subscript } from '../values/subscript.ts';
 import { sharing } from '../values/template.ts';
 import { parseInterval } from '../values/times.ts';
-import { BOOLEAN, isContainer, UNKNOWN, VARCHAR } from '../values/types.ts';
+import { BOOLEAN, countParts, isContainer, UNKNOWN, VARCHAR } from '../values/types.ts';
 import { bytesLiteral, literal, nullOf, typed, type Value } from '../values/value.ts';
 import { bindCall } from './bind-call.ts';
 import { bindColumn, bindRowField } from './bind-column.ts';
@@ -25,6 +25,9 @@ export function bindExpression(node: Expression, context: Context): Value {
   if (++compilation.depth > queryLimits.maxSqlNesting) throw tooDeep(node.at);
   let value = locating(node.at, () => bindForm(node, context));
   compilation.depth--;
+  if (countParts(value.type) > queryLimits.maxSqlTypeParts) {
+    throw new SqlError("This value's type has too many parts.", node.at, 'query_too_large');
+  }
 
   if (scope.isGroupKey(value)) {
     scope.ungrouped.length = ungrouped;

@@ -22,7 +22,11 @@ export interface Surroundings {
 export const noColumns: Pick<Source, 'fields' | 'relations'> = { fields: [], relations: [] };
 
 export function bindRelation(relation: Relation, around: Surroundings): Source {
-  return locating(relation.at, () => bindForm(relation, around));
+  return locating(relation.at, () => {
+    const source = bindForm(relation, around);
+    around.compilation.countColumns(source.fields.length);
+    return source;
+  });
 }
 
 function bindForm(relation: Relation, around: Surroundings): Source {

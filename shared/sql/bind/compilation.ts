@@ -1,6 +1,8 @@
+import { queryLimits } from '../../limits.ts';
 import type { TableSchema } from '../../table/columns.ts';
 import type { Dialect, TableScan, TimeRange } from '../compiled-query.ts';
 import type { Name, NamedQuery } from '../parse/syntax.ts';
+import { SqlError } from '../sql-error.ts';
 import { LATER, maxPrintedLength, type Sql, sql, tooLong } from '../values/sql-text.ts';
 import type { Source } from './scope.ts';
 
@@ -21,6 +23,7 @@ export class Compilation {
   keyReads = 0;
   depth = 0;
   private names = 0;
+  private columns = 0;
   private readonly pieces: (() => Sql | TableScan)[] = [];
 
   /** @param now In milliseconds. */
@@ -38,6 +41,14 @@ export class Compilation {
   /** SQL that depends on what the rest of the query turns out to need, or the source of a scan. */
   later(piece: () => Sql | TableScan): Sql {
     return sql`${LATER}${this.pieces.push(piece) - 1}${LATER}`;
+  }
+
+  /** Joins and stars multiply the columns in scope, and the compiler's work with them. */
+  countColumns(count: number): void {
+    this.columns += count;
+    if (this.columns > queryLimits.maxSqlColumns) {
+      throw new SqlError('The query brings too many columns into scope.', undefined, 'query_too_large');
+    }
   }
 
   finish(): TableScan[] {

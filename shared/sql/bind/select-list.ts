@@ -25,7 +25,9 @@ export function expandSelectList(items: readonly SelectItem[], context: Context)
       position++;
       continue;
     }
-    for (const field of starredFields(item, context)) {
+    const fields = starredFields(item, context);
+    context.compilation.countColumns(fields.length);
+    for (const field of fields) {
       const name = { at: item.at, text: field.name, quoted: true };
       selected.push({
         ...field,
@@ -35,14 +37,9 @@ export function expandSelectList(items: readonly SelectItem[], context: Context)
       });
       if (!field.isHidden) position++;
     }
-    if (selected.length > MAX_COLUMNS)
-      throw new SqlError(`A query has at most ${MAX_COLUMNS} columns.`, item.at, 'query_too_large');
   }
   return selected;
 }
-
-/** Stars over stars could double the list at every level. */
-const MAX_COLUMNS = 10_000;
 
 function starredFields(
   { relation, at }: SelectItem & { kind: 'star' },

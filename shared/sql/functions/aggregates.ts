@@ -52,8 +52,20 @@ const listagg: Build = ([value, separator], site) => {
   return dialects(orNull, over(site, 'string_agg', value, between));
 };
 
-const pairs = 'list_filter({list(struct_pack(k := $1, v := $2))}, lambda e: e.k IS NOT NULL)';
-const firstOfEachKey = `list_transform([${pairs}], lambda p: if(len(p) > 0, map_from_entries(list_filter(p, lambda e, i: list_position(list_transform(p, lambda o: o.k), e.k) = i)), NULL))[1]`;
+const pairs = 'list_filter({list(struct_pack(key := $1, value := $2))}, lambda e: e.key IS NOT NULL)';
+const firstEntries =
+  'list_filter(p, lambda e, i: list_position(list_transform(p, lambda o: o.key), e.key) = i)';
+const mapOf = (entries: string, chosen: string): string =>
+  `list_transform([${entries}], lambda p: if(len(p) > 0, map_from_entries(${chosen}), NULL))[1]`;
+const firstOfEachKey = (entries: string): string => mapOf(entries, firstEntries);
+const allOfEachKey = mapOf(
+  pairs,
+  `list_transform(${firstEntries}, lambda f: (f.key, list_transform(list_filter(p, lambda o: o.key = f.key), lambda o: o.value)))`,
+);
+const mostFrequent = mapOf(
+  'list_transform(map_entries({histogram($2)}), lambda e: (CAST(e.value AS BIGINT), e.key))',
+  "list_transform(list_slice(list_sort(p, 'DESC'), 1, $1), lambda e: (e[2], e[1]))",
+);
 const withoutFewValues = (least: number, call: string): string =>
   `CASE WHEN {count($1)} >= ${least} THEN ${call} END`;
 
@@ -105,7 +117,10 @@ export const aggregateFunctions: readonly Overload[] = [
     'histogram(K): map(K, bigint)',
     'map_from_entries(list_transform(map_entries({histogram($1)}), lambda e: (e.key, CAST(e.value AS BIGINT))))',
   ],
-  ['map_agg(K, V): map(K, V)', firstOfEachKey],
+  ['map_agg(K, V): map(K, V)', firstOfEachKey(pairs)],
+  ['map_union(map(K, V)): map(K, V)', firstOfEachKey('flatten({list(map_entries($1))})')],
+  ['multimap_agg(K, V): map(K, array(V))', allOfEachKey],
+  ['approx_most_frequent(bigint, K, bigint): map(K, bigint)', mostFrequent],
 ];
 
 export const windowFunctions: readonly Overload[] = [

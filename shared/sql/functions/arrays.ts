@@ -2,6 +2,7 @@ import { coerce } from '../values/coerce.ts';
 import { arrayOf, mapElements, quantify } from '../values/containers.ts';
 import { dialects, type Sql, sql } from '../values/sql-text.ts';
 import { fill } from '../values/template.ts';
+import { ONE_MILLISECOND } from '../values/times.ts';
 import { membersOf, UNKNOWN, VARCHAR } from '../values/types.ts';
 import type { Value } from '../values/value.ts';
 import { type Build, type Overload, SAME } from './definition.ts';
@@ -31,7 +32,7 @@ const join: Build = ([array, separator, replacement]) => {
 const folded = `list_reduce(list_transform($1, lambda x: {s: $2, x: x}), lambda a, b: {s: list_transform([(a.s, b.x)], $3)[1], x: b.x}, {s: $2, x: $1[1]}).s`;
 
 const timeSequence = 'generate_series($1, $2, to_microseconds($3 * 1000))';
-const steps = "sequence(0, date_diff('millisecond', $1, $2), $3)";
+const athenaTimeSequence = `sequence($1, $2, $3 * ${ONE_MILLISECOND})`;
 
 export const arrayFunctions: readonly Overload[] = [
   ['cardinality|array_length(array(T)): bigint', 'len($1)'],
@@ -83,22 +84,20 @@ export const arrayFunctions: readonly Overload[] = [
     'sequence(date, date): array(date)',
     'CAST(generate_series($1, $2, to_days(if($1 <= $2, 1, -1))) AS DATE[])',
   ],
-  [
-    'sequence(timestamp, timestamp, interval): array(timestamp)',
-    timeSequence,
-    `transform(${steps}, n -> date_add('millisecond', n, $1))`,
-  ],
-  [
-    'sequence(date, date, interval): array(date)',
-    `CAST(${timeSequence} AS DATE[])`,
-    `transform(${steps}, n -> date_add('day', n / 86400000, $1))`,
-  ],
+  ['sequence(timestamp, timestamp, interval): array(timestamp)', timeSequence, athenaTimeSequence],
+  ['sequence(date, date, interval): array(date)', `CAST(${timeSequence} AS DATE[])`, athenaTimeSequence],
   [
     'zip(array(T), array(U)): array(row(T, U))',
     'list_transform(list_zip($*), lambda z: struct_pack(f1 := z[1], f2 := z[2]))',
   ],
+  ['trim_array(array(T), bigint): array(T)', 'list_slice($1, 1, len($1) - $2)'],
+  ['array_first(array(T)): T', 'list_extract($1, 1)', 'element_at($1, 1)'],
+  ['array_last(array(T)): T', 'list_extract($1, -1)', 'element_at($1, -1)'],
   ['transform(array(T), lambda(T, U)): array(U)', 'list_transform($*)'],
-  ['reduce(array(T), S, lambda(S, T, S), lambda(S, U)): U', `if($1 IS NULL, NULL, list_transform([${folded}], $4)[1])`],
+  [
+    'reduce(array(T), S, lambda(S, T, S), lambda(S, U)): U',
+    `if($1 IS NULL, NULL, list_transform([${folded}], $4)[1])`,
+  ],
   ['zip_with(array(T), array(V), lambda(T, V, U)): array(U)', 'list_transform(list_zip($1, $2), $3)'],
   ['filter(array(T), lambda(T, boolean)): array(T)', 'list_filter($*)'],
   ['any_match(array(T), lambda(T, boolean)): boolean', (args) => quantify(tested(args), false)],

@@ -86,7 +86,8 @@ function lambdaOf(names: readonly string[], body: Sql): Sql {
   const plain = lambda(names.join(', '), body);
   if (names.length === 1) return plain;
   const unpacked = names.reduceRight(
-    (inner, name, index) => sql`list_transform([struct_extract_at("p", ${index + 1})], ${lambda(name, inner)})[1]`,
+    (inner, name, index) =>
+      sql`list_transform([struct_extract_at("p", ${index + 1})], ${lambda(name, inner)})[1]`,
     body,
   );
   return dialects(plain, lambda('"p"', unpacked));

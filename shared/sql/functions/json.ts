@@ -5,8 +5,8 @@ import { jsonPath, scalarText, toJson } from '../values/json.ts';
 import { dialects, type Sql, sql } from '../values/sql-text.ts';
 import { fill } from '../values/template.ts';
 import { textOf } from '../values/texts.ts';
-import { isContainer, VARCHAR } from '../values/types.ts';
-import type { Value } from '../values/value.ts';
+import { isContainer, JSON_TYPE, VARCHAR } from '../values/types.ts';
+import { typed, type Value } from '../values/value.ts';
 import type { Build, Overload } from './definition.ts';
 
 const step =
@@ -14,8 +14,8 @@ const step =
 
 /** A constant path is respelled for each engine. Any other must be one that both read alike. */
 function pathOf(path: Value): Sql {
-  const text = path.constant;
-  if (typeof text !== 'string') return path;
+  if (typeof path.constant !== 'string') return path;
+  const text = path.constant.replace(/^lax +/i, '');
   const steps: (string | number)[] = [];
   step.lastIndex = 1;
   do {
@@ -69,7 +69,9 @@ export const jsonFunctions: readonly Overload[] = [
   ['json_format(json): varchar', ([json]) => textOf(json)],
   ['to_json(any): json', ([value]) => toJson(value)],
   ['json_extract(any, varchar): json', extract],
-  ['json_extract_scalar|json_extract_string(any, varchar): varchar', extractScalar],
+  ['json_extract_scalar|json_value|json_extract_string(any, varchar): varchar', extractScalar],
+  ['json_query(any, varchar): varchar', (args) => textOf(typed(JSON_TYPE, extract(args)))],
+  ['json_exists(any, varchar): boolean', (args) => sql`(${extract(args)} IS NOT NULL)`],
   ['json_size(any, varchar): bigint', size],
   ['json_array_length(any): bigint', arrayLength],
   ['json_array_contains(any, any): boolean', arrayContains],

@@ -50,6 +50,7 @@ export const mathFunctions: readonly Overload[] = [
   ['acos(double): double', within('abs($1) > 1', 'acos($1)')],
   ['atan(double): double'],
   ['atan2(double, double): double'],
+  ['sinh(double): double'],
   ['cosh(double): double'],
   ['tanh(double): double'],
   ['degrees(double): double'],

@@ -27,6 +27,10 @@ const WHITESPACE = "' ' || chr(9) || chr(10) || chr(11) || chr(12) || chr(13)";
 const substring = (length: string): string =>
   `CASE WHEN $2 = 0 OR $2 < -length($1) THEN left($1, 0) ELSE substr($1, $2${length}) END`;
 
+/** Occurrences may overlap, and a negative instance counts from the end. */
+const nthPosition =
+  'if($1 || $2 || $3 IS NULL, NULL, coalesce(list_filter(generate_series(1, length($1)), lambda i: substr($1, i, length($2)) = $2)[$3], 0))';
+
 /** Java's `%s`, `%d`, `%x` and `%f`, with their flags, each printed by itself. */
 const format: Build = ([pattern], { args }) => {
   const values = args.slice(1);
@@ -90,6 +94,7 @@ export const stringFunctions: readonly Overload[] = [
   ['translate(varchar, varchar, varchar): varchar'],
   ['reverse(varchar): varchar', "array_to_string(list_reverse(regexp_extract_all($1, '(?s).')), '')"],
   ['strpos|instr(varchar, varchar): bigint'],
+  ['strpos(varchar, varchar, bigint): bigint', nthPosition],
   ['starts_with(varchar, varchar): boolean'],
   ['ends_with(varchar, varchar): boolean', SAME, 'starts_with(reverse($1), reverse($2))'],
   ['contains(varchar, varchar): boolean', SAME, 'strpos($1, $2) > 0'],

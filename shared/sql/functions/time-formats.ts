@@ -6,7 +6,7 @@ import { isoText } from '../values/json.ts';
 import { dialects, type Sql, sql } from '../values/sql-text.ts';
 import { fill, sharing } from '../values/template.ts';
 import { textOf } from '../values/texts.ts';
-import { toWallTime, zoneOf } from '../values/times.ts';
+import { toWallTime, zoneMinutes, zoneOf } from '../values/times.ts';
 import { DATE } from '../values/types.ts';
 import { constantText, literal, type Value } from '../values/value.ts';
 import type { Build, Overload } from './definition.ts';
@@ -47,14 +47,11 @@ function fromJoda(format: string): string {
   );
 }
 
-/** `+05:30`, for the zone that a timestamp carries. */
+/** `+05:30`, for DuckDB. */
 function offsetText(time: Value, separator: string): Sql {
-  const spell = (minutes: string, over: string): string =>
-    `if(${minutes} < 0, '-', '+') || lpad(CAST(abs(${minutes}) ${over} 60 AS VARCHAR), 2, '0') || '${separator}' || lpad(CAST(abs(${minutes}) % 60 AS VARCHAR), 2, '0')`;
   return fill(
-    [time, toWallTime(time)],
-    spell("date_diff('minute', $1, $2)", '/'),
-    spell("date_sub('minute', $1, $2)", '//'),
+    [zoneMinutes(time)],
+    `printf('%s%02d${separator}%02d', if($1 < 0, '-', '+'), abs($1) // 60, abs($1) % 60)`,
   );
 }
 

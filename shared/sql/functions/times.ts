@@ -18,8 +18,10 @@ import {
   dayOf,
   inZone,
   midnightOf,
+  ONE_MILLISECOND,
   parseInterval,
   toWallTime,
+  zoneMinutes,
   zoneOf,
 } from '../values/times.ts';
 import { BIGINT, DATE, DURATION, MONTHS, TIMESTAMP } from '../values/types.ts';
@@ -68,7 +70,7 @@ const difference: Build = ([unitText, from, to]) => {
 function fromMilliseconds(milliseconds: Value): Value {
   const { constant } = milliseconds;
   if (typeof constant === 'bigint') return instantOf(TIMESTAMP, constant * MILLISECOND);
-  return typed(TIMESTAMP, fill([milliseconds], `date_add('millisecond', $1, ${EPOCH})`, 'epoch_ms($1)'));
+  return typed(TIMESTAMP, fill([milliseconds], `${EPOCH} + $1 * ${ONE_MILLISECOND}`, 'epoch_ms($1)'));
 }
 
 function fromSeconds(seconds: Value): Value {
@@ -79,7 +81,7 @@ function fromSeconds(seconds: Value): Value {
 }
 
 const fromNanoseconds: Build = ([nanoseconds]) => {
-  const athena = `date_add('millisecond', $1 / 1000000, ${EPOCH})`;
+  const athena = `${EPOCH} + ($1 / 1000000) * ${ONE_MILLISECOND}`;
   return fill([nanoseconds], athena, 'epoch_ms($1 // 1000000)');
 };
 
@@ -141,6 +143,8 @@ export const timeFunctions: readonly Overload[] = [
   ['date_diff|datediff(varchar, timestamp, timestamp): bigint', difference],
   ['date_bin|time_bucket(interval, timestamp, timestamp?): timestamp', bin],
   ['date_part(varchar, any): any', part],
+  ['timezone_hour(timestamp): bigint', ([time]) => arithmetic('/', zoneMinutes(time), literal(60n))],
+  ['timezone_minute(timestamp): bigint', ([time]) => arithmetic('%', zoneMinutes(time), literal(60n))],
   ['last_day_of_month(local): date', 'last_day($1)'],
   ['from_unixtime|to_timestamp(double): timestamp', ([seconds]) => fromSeconds(seconds)],
   ['from_unixtime(double, varchar): timestamp', ([seconds, zone]) => atZone(fromSeconds(seconds), zone)],

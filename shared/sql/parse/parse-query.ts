@@ -1,10 +1,11 @@
 import { quote } from '../../errors.ts';
+import { queryLimits } from '../../limits.ts';
 import { refusal, SqlError } from '../sql-error.ts';
 import { parseExpression } from './parse-expression.ts';
 import { parseTableName } from './parse-relation.ts';
 import { parseSelect } from './parse-select.ts';
 import { parseOrderBy } from './parse-window.ts';
-import type { Parser } from './parser.ts';
+import { type Parser, tooDeep } from './parser.ts';
 import { type NamedQuery, type Query, type QueryBody, type SetOperation, sameName } from './syntax.ts';
 
 /** Only for a better message: whatever is not a query fails to parse anyway. Longer phrases come first. */
@@ -26,7 +27,7 @@ export function seesQuery(parser: Parser, ahead = 0): boolean {
 /** Whether the parenthesis that comes next holds a query, as in `((SELECT 1) UNION (SELECT 2))`. */
 export function seesSubquery(parser: Parser): boolean {
   let opened = 0;
-  while (parser.peek(opened).key === '(') opened++;
+  while (parser.peek(opened).key === '(') if (++opened > queryLimits.maxSqlNesting) throw tooDeep(parser.at);
   if (opened === 0 || !seesQuery(parser, opened)) return false;
   for (let ahead = opened, depth = opened; opened > 1; ahead++) {
     const { key, kind } = parser.peek(ahead);

@@ -1,4 +1,4 @@
-import { failure } from '../duckdb-session.ts';
+import { failingIf } from '../duckdb-session.ts';
 import type { Arithmetic } from '../parse/syntax.ts';
 import { SqlError } from '../sql-error.ts';
 import { asDecimal, coerce, coercionCost, decimalWith, numberLiteral } from './coerce.ts';
@@ -64,7 +64,7 @@ function wholeArithmetic(operator: Arithmetic, left: Value, right: Value): Value
     if (fitsBits(folded, 64)) return wholeOf(BIGINT, folded);
   }
   const duckdb = `$1 ${operator === '/' ? '//' : operator} $2`;
-  const checked = `CASE WHEN $2 = 0 AND $1 IS NOT NULL THEN ${failure('Division by zero')} ELSE ${duckdb} END`;
+  const checked = failingIf('$2 = 0 AND $1 IS NOT NULL', 'Division by zero', duckdb);
   return typed(BIGINT, fill([left, right], `$1 ${operator} $2`, divides && !y ? checked : duckdb));
 }
 

@@ -1,9 +1,9 @@
 import { quote } from '../../errors.ts';
-import { failure } from '../duckdb-session.ts';
+import { failingIf } from '../duckdb-session.ts';
 import { SqlError } from '../sql-error.ts';
 import { fieldOf, mapElements, mapEntries, nativeCast, rowOf, unlessNull } from './containers.ts';
 import { parseInstant } from './instants.ts';
-import { fromJson, toJson } from './json.ts';
+import { fromJson, jsonText, toJson } from './json.ts';
 import { computeNumber, doubleView, numberIn, wholeView } from './mixed.ts';
 import { type Sql, sql } from './sql-text.ts';
 import { fill, sharing } from './template.ts';
@@ -56,7 +56,7 @@ function castContainer(value: Value, to: SqlType, orNull: boolean): Value | unde
 
 function castScalar(value: Value, to: SqlType, orNull: boolean): Value | undefined {
   const from = value.type;
-  if (to.kind === 'varchar') return textOf(value);
+  if (to.kind === 'varchar') return from.kind === 'json' ? jsonText(value) : textOf(value);
   if (to.kind === 'mixed') return typed(to, textOf(value));
   if (to.kind === 'json') return toJson(value);
   if (from.kind === 'json') return fromJson(value, to, orNull, (item, type) => cast(item, type, orNull));
@@ -120,10 +120,10 @@ function castText(text: Value, to: SqlType, orNull: boolean): Value | undefined 
   const number = typeof text.constant === 'string' ? numberIn(text.constant) : undefined;
   if (typeof number === 'bigint' && isWhole(to)) return castNumber(literal(number), to, orNull);
   const native = nativeCast(sql`$1`, to, orNull);
-  const otherwise = orNull
-    ? ''
-    : ` WHEN $1 IS NOT NULL THEN ${failure(`Cannot cast this text to ${to.kind}`)}`;
-  const duckdb = `CASE WHEN regexp_full_match($1, '${pattern}') THEN ${native.duckdb}${otherwise} END`;
+  const isValid = `regexp_full_match($1, '${pattern}')`;
+  const duckdb = orNull
+    ? `CASE WHEN ${isValid} THEN ${native.duckdb} END`
+    : failingIf(`NOT ${isValid}`, `Cannot cast this text to ${to.kind}`, native.duckdb);
   return typed(to, fill([text], native.athena, duckdb));
 }
 

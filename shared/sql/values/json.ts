@@ -3,16 +3,7 @@ import { arrayOf, fieldOf, mapElements, mapEntries, rowOf, unlessNull } from './
 import { dialects, joined, type Sql, sql } from './sql-text.ts';
 import { fill, sharing } from './template.ts';
 import { textOf } from './texts.ts';
-import {
-  describe,
-  isContainer,
-  isNumeric,
-  JSON_TYPE,
-  type SqlType,
-  TIMESTAMP,
-  type TypeOf,
-  VARCHAR,
-} from './types.ts';
+import { describe, isContainer, isNumeric, JSON_TYPE, type SqlType, type TypeOf, VARCHAR } from './types.ts';
 import { literal, nullOf, typed, type Value } from './value.ts';
 
 function encode(value: Sql): Value {
@@ -89,6 +80,18 @@ export function scalarText(json: Sql): Value {
   return typed(VARCHAR, fill([json], "json_extract_scalar($1, '$$')", duckdb));
 }
 
+/** As `scalarText`, but an array or object, which Athena refuses to cast, gives its JSON. */
+export function jsonText(json: Value): Value {
+  return typed(
+    VARCHAR,
+    sharing([json], ([it]) => sql`coalesce(${scalarText(it)}, ${unlessJsonNull(it, textOf(it))})`),
+  );
+}
+
+function unlessJsonNull(json: Value, result: Sql): Sql {
+  return sql`(CASE WHEN ${textOf(json)} <> 'null' THEN ${result} END)`;
+}
+
 type Cast = (value: Value, type: SqlType) => Value;
 
 export function fromJson(json: Value, type: SqlType, orNull: boolean, cast: Cast): Value {
@@ -99,6 +102,8 @@ export function fromJson(json: Value, type: SqlType, orNull: boolean, cast: Cast
   switch (type.kind) {
     case 'json':
       return json;
+    case 'varchar':
+      return jsonText(json);
     case 'array':
       return mapElements(open('ARRAY(JSON)', 'JSON[]'), JSON_TYPE, (item) => member(item, type.element));
     case 'map': {
@@ -113,13 +118,13 @@ export function fromJson(json: Value, type: SqlType, orNull: boolean, cast: Cast
           const items = type.fields.map((field, index) =>
             member(jsonField(object, field.name, index), field.type),
           );
-          return sql`(CASE WHEN ${textOf(object)} <> 'null' THEN ${rowOf(items)} END)`;
+          return unlessJsonNull(object, rowOf(items));
         }),
       );
     default: {
       // As text from a key, a number may have any form: 1.5 and 1e3 can be cast to bigint.
       const from: SqlType = isNumeric(type) ? { kind: 'mixed', origin: 'text' } : VARCHAR;
-      return cast(typed(from, scalarText(json)), type.kind === 'timestamp' ? TIMESTAMP : type);
+      return cast(typed(from, scalarText(json)), type);
     }
   }
 }

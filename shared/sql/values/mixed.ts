@@ -29,7 +29,7 @@ export function wholeView(value: Value): Value {
   const { type, views, constant } = value;
   if (constant === null) return nullOf(BIGINT);
   if (views) return typed(BIGINT, views.whole());
-  if (isWhole(type)) return typed(BIGINT, sql`CAST(${value} AS BIGINT)`);
+  if (isWhole(type) || type.kind === 'boolean') return typed(BIGINT, sql`CAST(${value} AS BIGINT)`);
   return typed(BIGINT, type.kind === 'double' ? exactWhole(value) : wholeInText(textOf(value)));
 }
 
@@ -39,7 +39,8 @@ export function doubleView(value: Value): Value {
   if (type.kind === 'double') return value;
   if (views) return typed(DOUBLE, views.double());
   if (isNumeric(type) && typeof constant === 'bigint') return literal(Number(constant));
-  if (isNumeric(type) || type.kind === 'number') return typed(DOUBLE, sql`CAST(${value} AS DOUBLE)`);
+  if (isNumeric(type) || type.kind === 'number' || type.kind === 'boolean')
+    return typed(DOUBLE, sql`CAST(${value} AS DOUBLE)`);
   return typed(DOUBLE, sql`TRY_CAST(regexp_extract(${textOf(value)}, '${numberPattern}') AS DOUBLE)`);
 }
 
@@ -92,6 +93,10 @@ export function computeNumber(
 export function equalityText(value: Value): Value {
   if (value.type.kind === 'number' || value.type.kind === 'double' || isWhole(value.type))
     return textOf(value);
+  if (typeof value.constant === 'string') {
+    const number = numberIn(value.constant);
+    return number === undefined ? value : textOf(literal(number));
+  }
   const text = sharing([textOf(value)], ([operand]) => {
     const whole = wholeInText(operand, 'DECIMAL(38, 0)');
     return sql`coalesce(CAST(${whole} AS VARCHAR), ${doubleText(doubleView(operand))}, ${operand})`;

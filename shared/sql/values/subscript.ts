@@ -1,4 +1,4 @@
-import { failure } from '../duckdb-session.ts';
+import { failingIf } from '../duckdb-session.ts';
 import { SqlError } from '../sql-error.ts';
 import { expectType } from './coerce.ts';
 import { fieldOf } from './containers.ts';
@@ -10,14 +10,18 @@ import { typed, type Value } from './value.ts';
 export function subscript(base: Value, index: Value): Value {
   const { type } = base;
   if (type.kind === 'array') {
-    const duckdb = `CASE WHEN $2 < 1 OR $2 > len($1) THEN ${failure('Array subscript is out of bounds')} ELSE list_extract($1, $2) END`;
+    const duckdb = failingIf(
+      '$2 < 1 OR $2 > len($1)',
+      'Array subscript is out of bounds',
+      'list_extract($*)',
+    );
     return typed(
       type.element,
       fill([base, expectType(index, BIGINT, "An array's subscript")], '$1[$2]', duckdb),
     );
   }
   if (type.kind === 'map') {
-    const duckdb = `CASE WHEN NOT map_contains($1, $2) THEN ${failure('Key not present in map')} ELSE map_extract_value($1, $2) END`;
+    const duckdb = failingIf('NOT map_contains($*)', 'Key not present in map', 'map_extract_value($*)');
     return typed(type.value, fill([base, expectType(index, type.key, "This map's key")], '$1[$2]', duckdb));
   }
   if (type.kind !== 'row') {

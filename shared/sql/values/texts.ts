@@ -67,6 +67,8 @@ export function textOf(value: Value): Value {
   if (type.kind === 'varchar') return value;
   if (isMixed(type)) return typed(VARCHAR, value);
   if (constant !== undefined && (isWhole(type) || type.kind === 'boolean')) return literal(String(constant));
+  if (typeof constant === 'number' && Math.abs(constant) >= 1e-3 && Math.abs(constant) < 1e7)
+    return literal(String(constant));
   if (typeof constant === 'bigint' && type.kind === 'date') return literal(formatDay(constant));
   return typed(VARCHAR, spellText(value));
 }

@@ -11,8 +11,11 @@ import {
   zoneOffset,
 } from './instants.ts';
 import { fill } from './template.ts';
-import { DATE, DURATION, MONTHS, TIMESTAMP } from './types.ts';
+import { BIGINT, DATE, DURATION, MONTHS, TIMESTAMP } from './types.ts';
 import { instantOf, literal, typed, type Value, wholeOf } from './value.ts';
+
+/** Athena's `date_add` fails past 2^31 units, which in milliseconds is 25 days. An interval has no such limit. */
+export const ONE_MILLISECOND = "INTERVAL '0.001' SECOND";
 
 export function zoneOf({ type }: Value): string | undefined {
   return type.kind === 'timestamp' ? type.zone : undefined;
@@ -47,6 +50,11 @@ export function inZone(wall: Value, zone: string | undefined): Value {
   return typed(type, fill([wall, literal(zone)], athena, "timezone('UTC', timezone($2, $1))"));
 }
 
+/** How far the clocks of a timestamp's zone are ahead of UTC. */
+export function zoneMinutes(time: Value): Value {
+  return typed(BIGINT, fill([time, toWallTime(time)], "date_diff('minute', $*)", "date_sub('minute', $*)"));
+}
+
 export function dayOf(time: Value): Value {
   const wall = toWallTime(time);
   if (typeof wall.constant === 'bigint') return instantOf(DATE, floorTo(wall.constant, DAY));
@@ -77,7 +85,7 @@ export function addInterval(time: Value, interval: Value): Value {
   }
   const text = isMonths
     ? fill([time, interval], "date_add('month', $2, $1)", '$1 + to_months(CAST($2 AS INTEGER))')
-    : fill([time, interval], "date_add('millisecond', $2, $1)", '$1 + to_microseconds($2 * 1000)');
+    : fill([time, interval], `$1 + $2 * ${ONE_MILLISECOND}`, '$1 + to_microseconds($2 * 1000)');
   return typed(time.type, text);
 }
 

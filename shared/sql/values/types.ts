@@ -73,6 +73,16 @@ export function membersOf(type: SqlType): readonly SqlType[] {
   return type.kind === 'row' ? type.fields.map((field) => field.type) : [];
 }
 
+const partCounts = new WeakMap<SqlType, number>();
+
+/** How many types it takes to write this one out. Quick even where members are shared. */
+export function countParts(type: SqlType): number {
+  if (!isContainer(type)) return 1;
+  const count = partCounts.get(type) ?? membersOf(type).reduce((sum, member) => sum + countParts(member), 1);
+  partCounts.set(type, count);
+  return count;
+}
+
 /** A container of the same shape, with other members. */
 export function withMembers(type: SqlType, members: readonly SqlType[]): SqlType {
   const [first = UNKNOWN, second = UNKNOWN] = members;
