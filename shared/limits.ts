@@ -117,6 +117,10 @@ export const queryLimits = {
   maxScratchBytes: 256 * MiB,
   /** Finished answers that the local server keeps for polling. Beyond: the oldest are dropped. */
   maxHeldResultBytes: 512 * MiB,
+  /** Columns in scope, summed over a query's tables, joins and stars, which bounds the compiler's work. Beyond: 400. */
+  maxSqlColumns: 250_000,
+  /** Parts of one array, map or row type, which could double with every subquery. Beyond: 400. */
+  maxSqlTypeParts: 2000,
 } as const;
 
 export const upkeepLimits = {
@@ -197,4 +201,6 @@ export const awsLimits = {
   spillRetentionMs: 2 * queueLimits.retentionMs + 2 * DAY,
   /** Athena's results and the records of polled queries; the shortest lifecycle rule that S3 has. */
   resultRetentionMs: 1 * DAY,
+  /** The same for S3 in the writer and in upkeep, whose copies and bulk deletes take longer to answer. */
+  backgroundSilenceMs: 30 * SECOND,
 } as const;

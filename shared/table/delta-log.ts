@@ -17,15 +17,20 @@ export class DeltaLog {
     private readonly folder: string,
   ) {}
 
-  /** Up to `count` commits from version `first`, stopping at the first that does not exist. */
-  async readCommits(first: number, count: number): Promise<Action[][]> {
-    const keys = Array.from({ length: count }, (_, index) => commitKey(this.folder, first + index));
-    const objects = await Promise.all(keys.map((key) => this.store.get(key)));
+  /** The commits from version `first` up to `last`, or up to the first that does not exist. */
+  async readCommits(first: number, last = Number.POSITIVE_INFINITY): Promise<Action[][]> {
     const commits: Action[][] = [];
-    for (const [index, key] of keys.entries()) {
-      const object = objects[index];
-      if (!object) break;
-      commits.push(decodeCommit(key, object.bytes));
+    // Usually nothing is new, which one request shows. The more there is, the more are read at once.
+    for (let atOnce = 1; first + commits.length <= last; atOnce = Math.min(2 * atOnce, 8)) {
+      const next = first + commits.length;
+      const length = Math.min(atOnce, last - next + 1);
+      const keys = Array.from({ length }, (_, index) => commitKey(this.folder, next + index));
+      const objects = await Promise.all(keys.map((key) => this.store.get(key)));
+      for (const [index, key] of keys.entries()) {
+        const object = objects[index];
+        if (!object) return commits;
+        commits.push(decodeCommit(key, object.bytes));
+      }
     }
     return commits;
   }

@@ -126,19 +126,14 @@ export class DeltaTable {
 
   private async catchUp(): Promise<LogState> {
     const startedAt = this.context.clock.now();
-    let { state } = this;
-    let pointerRead = startedAt - this.refreshedAt > maxSnapshotAgeMs;
-    if (pointerRead) state = await this.followPointer(state);
-    // Usually nothing is new, which one request shows. The further behind, the more are read at once.
-    for (let count = 1; ; count = Math.min(count * 2, 8)) {
-      const commits = await this.log.readCommits(state.snapshot.version + 1, count);
-      state = applyCommits(state, commits);
-      if (!pointerRead && commitsSinceCheckpoint(state) >= 2 * commitsPerCheckpoint) {
-        pointerRead = true;
-        state = await this.followPointer(state);
-      } else if (commits.length < count) {
-        break;
-      }
+    const isStale = startedAt - this.refreshedAt > maxSnapshotAgeMs;
+    let state = isStale ? await this.followPointer(this.state) : this.state;
+    // Far past the last known checkpoint there is surely a newer one, and it may save reading the rest.
+    const farAhead = Math.max(state.checkpointVersion + 2 * commitsPerCheckpoint, state.snapshot.version + 1);
+    state = applyCommits(state, await this.log.readCommits(state.snapshot.version + 1, farAhead));
+    if (state.snapshot.version >= farAhead) {
+      state = await this.followPointer(state);
+      state = applyCommits(state, await this.log.readCommits(state.snapshot.version + 1));
     }
     if (state.snapshot.version < 0) await this.log.checkIsNew();
     this.refreshedAt = startedAt;

@@ -26,8 +26,9 @@ export interface AppendTarget {
 
 /** Commits those of one stream's batches that its table lacks, in one commit. Returns the rows added. */
 export async function appendBatches(target: AppendTarget, batches: readonly Batch[]): Promise<number> {
-  const { table, store } = target;
+  const { table } = target;
   // Each further round has fewer batches, since it happens only when another writer committed some.
+  // The files of the round before are left to clean-up, so that a writer needs no right to delete.
   for (let pending = batches; ; ) {
     const snapshot = await table.refresh();
     pending = await uncommitted(table, pending);
@@ -40,7 +41,6 @@ export async function appendBatches(target: AppendTarget, batches: readonly Batc
       return overtaken.size > 0 ? undefined : { operation: 'WRITE', dataChange: true, add, batches: pending };
     });
     if (committed) return pending.reduce((rows, batch) => rows + batch.rowCount, 0);
-    await store.delete(add.map(({ path }) => table.folder + path));
   }
 }
 
