@@ -70,6 +70,15 @@ describe('a server with no key', () => {
     expect(await statusFor(server, headers)).toBe(status);
   });
 
+  it('answers a compaction when it is done', async () => {
+    for (const body of ['a', 'b']) {
+      await server.post('/v1/logs', logsRequest([body], Date.UTC(2026, 0)), { 'x-p-stream': 'small' });
+      await server.drained();
+    }
+    expect((await server.post('/api/v1/logstream/small/compact', {})).status).toBe(200);
+    expect(await server.query('SELECT body FROM small')).toMatchObject({ total_rows: 2, files_scanned: 1 });
+  });
+
   it('gets its 413 to fetch', async () => {
     const body = Buffer.alloc(ingestLimits.maxBodyBytes + 1);
     const headers = { 'content-type': 'application/x-protobuf' };
