@@ -30,6 +30,13 @@ export const ingestLimits = {
   maxPartitions: 2000,
   /** A request with the same content inside this window is a client's retry, and is dropped. */
   retryWindowMs: 15 * MINUTE,
+  /** How far back a time partition reaches unless its stream says otherwise. Beyond: 400. */
+  defaultTimePartitionDays: 30,
+  /** How long ago an `Idempotency-Time` may be; under `ledgerRetentionMs`. Beyond: 400. */
+  maxIdempotencyAgeMs: 30 * DAY,
+  /** `X-P-*` headers that become fields, and the size of each. Beyond: 400. */
+  maxHeaderFields: 32,
+  maxHeaderFieldBytes: 1 * KiB,
   /** Bodies that the local server holds in memory at once. Beyond: 503 with `Retry-After`. */
   maxBufferedBytes: 512 * MiB,
 } as const;
@@ -37,6 +44,8 @@ export const ingestLimits = {
 export const streamLimits = {
   /** In UTF-8 bytes. Leaves room for escapes inside a 255-byte file name. Beyond: 400. */
   maxNameBytes: 120,
+  /** Fields in `X-P-Custom-Partition`. Beyond: 400. */
+  maxCustomPartitions: 3,
   /** How long a process trusts its copy of a stream's record. */
   cacheMs: 10 * SECOND,
 } as const;

@@ -1,10 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { createRouter } from '../../functions/http/router.ts';
-import { healthRoutes } from '../../functions/routes/health.ts';
-import { otlpRoutes } from '../../functions/routes/otlp.ts';
-import { pipelineRoutes } from '../../functions/routes/pipeline.ts';
-import { queryRoutes } from '../../functions/routes/query.ts';
-import { upkeepRoutes } from '../../functions/routes/upkeep.ts';
+import { apiRoutes } from '../../functions/routes/api-routes.ts';
+import { ingestRoutes } from '../../functions/routes/ingest-routes.ts';
 import { adminKeyAccess, openAccess } from '../../shared/auth/authenticator.ts';
 import { localLimits } from '../../shared/limits.ts';
 import { type DataFolder, dataFolder, prepareDataFolder } from '../../shared/local/data-folder.ts';
@@ -59,11 +56,8 @@ export async function startLocalServer(settings: ServerSettings, monitor: Monito
   const stopping = new AbortController();
   const upkeep = new UpkeepThread(folder, monitor, stopping.signal);
   const routes = [
-    ...otlpRoutes({ streams, queue, monitor }),
-    ...queryRoutes(queries),
-    ...upkeepRoutes({ streams, tables, store, submit: (job) => upkeep.run(job) }),
-    ...pipelineRoutes({ queue }),
-    ...healthRoutes(),
+    ...ingestRoutes({ streams, queue, monitor }),
+    ...apiRoutes({ store, streams, tables, queries, queue, monitor, submit: (job) => upkeep.run(job) }),
     homeRoute,
   ];
   const handler =

@@ -30,7 +30,7 @@ export function failureResponse(
   const headers: Record<string, string> = {};
   if (status === 401) headers['www-authenticate'] = 'Bearer realm="lakelet"';
   if (status === 503) headers['retry-after'] = '1';
-  if (!/^\/v1(development)?\//.test(request.path)) {
+  if (!/^(\/api\/v1\/ingest)?\/v1(development)?\//.test(request.path)) {
     const response = jsonResponse({ error: { code, message } }, status);
     return { ...response, headers: { ...response.headers, ...headers } };
   }

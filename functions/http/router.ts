@@ -17,7 +17,7 @@ export interface Route {
   /** Such as `/api/v1/query/{id}`. */
   readonly path: string;
   /** What the caller must be allowed to do. Only `public` needs no key. */
-  readonly access: 'public' | 'ingest' | 'read' | 'admin';
+  readonly access: 'public' | 'ingest' | 'query' | 'read' | 'admin';
   handle(context: RouteContext): Promise<HttpResponse>;
 }
 

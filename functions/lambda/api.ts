@@ -10,10 +10,7 @@ import { createQueryService } from '../../shared/query/query-service.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
 import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';
-import { healthRoutes } from '../routes/health.ts';
-import { pipelineRoutes } from '../routes/pipeline.ts';
-import { queryRoutes } from '../routes/query.ts';
-import { upkeepRoutes } from '../routes/upkeep.ts';
+import { apiRoutes } from '../routes/api-routes.ts';
 import { duckDbRoom } from './duckdb-room.ts';
 import { gatewayHandler } from './gateway-handler.ts';
 
@@ -34,10 +31,11 @@ export const handler = gatewayHandler((environment, monitor) => {
   });
   // Users' SQL runs with this function's role, so changing a table is left to the maintenance function.
   const jobs = new SqsSender(environment.LAKELET_JOB_QUEUE_URL, store);
-  return [
-    ...healthRoutes(),
-    ...queryRoutes(createQueryService({ ...lake, engines: [athena, duckDb], serverless: true })),
-    ...pipelineRoutes({ queue }),
-    ...upkeepRoutes({ ...lake, submit: (job) => jobs.send(encodeJson(job)).then(() => undefined) }),
-  ];
+  return apiRoutes({
+    ...lake,
+    queue,
+    monitor,
+    queries: createQueryService({ ...lake, engines: [athena, duckDb], serverless: true }),
+    submit: (job) => jobs.send(encodeJson(job)).then(() => undefined),
+  });
 });

@@ -30,7 +30,7 @@ export function queryRoutes(service: QueryService): Route[] {
     {
       method: 'POST',
       path: PATH,
-      access: 'read',
+      access: 'query',
       async handle(context) {
         const body = await readJsonBody(context.request, bodySchema);
         const request = {
@@ -48,13 +48,13 @@ export function queryRoutes(service: QueryService): Route[] {
     {
       method: 'GET',
       path: `${PATH}/{id}`,
-      access: 'read',
+      access: 'query',
       handle: async (context) => respond(await service.poll(context.param('id'), callerOf(context))),
     },
     {
       method: 'DELETE',
       path: `${PATH}/{id}`,
-      access: 'read',
+      access: 'query',
       async handle({ param, principal }) {
         await service.cancel(param('id'), principal);
         return jsonResponse({ id: param('id'), status: 'cancelled' });

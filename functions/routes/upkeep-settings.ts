@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { upkeepLimits } from '../../shared/limits.ts';
 import type { Stream, StreamSettings } from '../../shared/streams/stream.ts';
+import { unknownStream } from '../../shared/streams/stream-names.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
-import { unknownStream } from '../../shared/upkeep/job.ts';
 import { storageClasses } from '../../shared/upkeep/storage-classes.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { jsonResponse } from '../http/messages.ts';

@@ -1,5 +1,5 @@
 import type { ColumnInfo } from '@aws-sdk/client-athena';
-import { parseInstant } from '../query/parse-time.ts';
+import { parseInstant } from '../codec/parse-time.ts';
 import {
   bytesValue,
   type ColumnReader,

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { asBuffer } from '../codec/byte-sink.ts';
 import { FormatError } from '../errors.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
-import { signals } from '../table/built-in-columns.ts';
+import { streamKinds } from '../table/built-in-columns.ts';
 import { keyScopes, valueTypes } from '../table/columns.ts';
 import { type Batch, roundUpToWord, WORD_BYTES } from './batch.ts';
 import { layoutSize, shapeOf, viewColumns } from './column-layout.ts';
@@ -20,7 +20,8 @@ const headerSchema = z.object({
   id: z.string(),
   acceptedAt: count,
   retryWindowMs: count,
-  stream: z.object({ name: z.string(), id: z.string(), signal: z.enum(signals) }),
+  stream: z.object({ name: z.string(), id: z.string(), signal: z.enum(streamKinds) }),
+  partitionFields: z.array(z.string()).optional(),
   rowCount: count,
   shapes: z.array(
     z.object({
@@ -33,10 +34,19 @@ const headerSchema = z.object({
   ),
 });
 
-export function encodeBatch({ id, acceptedAt, retryWindowMs, stream, rowCount, columns }: Batch): Uint8Array {
+export function encodeBatch(batch: Batch): Uint8Array {
+  const { id, acceptedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
   const shapes = columns.map(shapeOf);
   const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
-  const header = encodeJson({ id, acceptedAt, retryWindowMs, stream: streamRef, rowCount, shapes });
+  const header = encodeJson({
+    id,
+    acceptedAt,
+    retryWindowMs,
+    stream: streamRef,
+    partitionFields,
+    rowCount,
+    shapes,
+  });
   const columnsAt = roundUpToWord(HEADER_AT + header.length);
   const bytes = Buffer.alloc(columnsAt + layoutSize(shapes));
   bytes.write(MAGIC);

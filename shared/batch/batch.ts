@@ -31,6 +31,8 @@ export interface Rows {
 /** One accepted request, on its way through the queue. */
 export interface Batch extends Rows, BatchIdentity {
   readonly stream: StreamRef;
+  /** The stream's custom partitions when the batch was accepted. */
+  readonly partitionFields?: readonly string[];
 }
 
 export const WORD_BYTES = 8;

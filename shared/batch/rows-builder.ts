@@ -99,6 +99,10 @@ export class RowsBuilder {
     this.set(column, value | 0, Math.floor(value / 2 ** 32));
   }
 
+  setBigInt(column: number, value: bigint): void {
+    this.set(column, Number(BigInt.asIntN(32, value)), Number(value >> 32n));
+  }
+
   setDouble(column: number, value: number): void {
     doubleView[0] = value;
     this.set(column, doubleWords[0]!, doubleWords[1]!);
@@ -127,6 +131,12 @@ export class RowsBuilder {
       this.constants.set(text, range);
     }
     this.set(column, range[0], range[1]);
+  }
+
+  /** What to tell the sender, if any text was not valid UTF-8. */
+  repairNote(): string | undefined {
+    if (this.repairedTexts === 0) return undefined;
+    return `Invalid UTF-8 was replaced with U+FFFD in ${this.repairedTexts} of the texts.`;
   }
 
   finish(): Rows {

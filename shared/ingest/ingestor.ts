@@ -1,15 +1,16 @@
-import { createHash, randomBytes } from 'node:crypto';
+import type { Rows } from '../batch/batch.ts';
 import { encodeBatch } from '../batch/batch-codec.ts';
 import { type Clock, systemClock } from '../clock.ts';
-import { ingestLimits } from '../limits.ts';
 import type { Monitor } from '../monitor.ts';
 import { decodeOtlp } from '../otlp/decode.ts';
 import type { OtlpEncoding, PartialSuccess } from '../otlp/responses.ts';
 import type { QueueSender } from '../queue/queue.ts';
-import type { StreamRef } from '../streams/stream.ts';
-import { checkStreamName } from '../streams/stream-names.ts';
+import type { Stream, StreamSettings } from '../streams/stream.ts';
+import { checkStreamName, unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
-import type { Signal } from '../table/built-in-columns.ts';
+import type { Signal, StreamKind } from '../table/built-in-columns.ts';
+import { type Idempotency, identityOf } from './batch-identity.ts';
+import { applyStreamRules, withFields } from './stream-rules.ts';
 
 export interface IngestDependencies {
   readonly streams: StreamRegistry;
@@ -18,48 +19,73 @@ export interface IngestDependencies {
   readonly clock?: Clock;
 }
 
-export interface OtlpRequest {
-  readonly signal: Signal;
+/** Where a request's rows go, and what its headers add. The same for every protocol. */
+export interface Destination {
   readonly stream: string;
+  /** Refuse with 404 rather than create the stream. */
+  readonly mustExist?: boolean;
+  /** For a stream that this request creates. A time partition also holds for this request in one that has none. */
+  readonly settings?: Partial<StreamSettings>;
+  /** Text to add to every row. */
+  readonly fields?: ReadonlyMap<string, string>;
+  readonly idempotency?: Idempotency;
+}
+
+export interface Decoded {
+  readonly rows: Rows;
+  /** The body, when every row's time came from it, so that the same body again is a retry. */
+  readonly timedContent?: Uint8Array;
+  readonly partial?: PartialSuccess;
+}
+
+export interface OtlpRequest extends Destination {
+  readonly signal: Signal;
   readonly encoding: OtlpEncoding;
   /** Already inflated. */
   readonly body: Uint8Array;
 }
 
-const ID_BYTES = 16;
-
-/** Turns requests into batches on the queue. */
+/** The one way from a request to the queue, so that a stream's rules hold on every route. */
 export class Ingestor {
   constructor(private readonly dependencies: IngestDependencies) {}
 
-  /** Resolves once the request's good records are durably queued, with what to tell the sender of the rest. */
-  async acceptOtlp({
-    signal,
-    stream: name,
-    encoding,
-    body,
-  }: OtlpRequest): Promise<PartialSuccess | undefined> {
+  /**
+   * Resolves once the good records are durably queued, with what to tell the sender of the rest.
+   * A request that is refused stores nothing and creates no stream. `decode` gets the time of arrival.
+   */
+  async accept(
+    kind: StreamKind,
+    destination: Destination,
+    decode: (now: number) => Decoded,
+  ): Promise<PartialSuccess | undefined> {
     const { streams, queue, monitor, clock = systemClock } = this.dependencies;
+    const { stream: name, settings: asked = {}, fields, idempotency } = destination;
     checkStreamName(name);
-    const acceptedAt = Math.floor(clock.now());
-    const { rows, carriesTimes, partial } = decodeOtlp(signal, encoding, body, acceptedAt);
-    if (rows.rowCount > 0) {
-      const stream = await streams.ensure(name, signal);
-      const identity =
-        carriesTimes && stream.settings.dropRetries
-          ? { id: contentId(stream, body), retryWindowMs: ingestLimits.retryWindowMs }
-          : { id: randomBytes(ID_BYTES).toString('hex'), retryWindowMs: 0 };
-      await queue.send(encodeBatch({ ...rows, ...identity, acceptedAt, stream }));
+    const now = Math.floor(clock.now());
+    const decoded = decode(now);
+    const existing = await streams.get(name);
+    if (!existing && destination.mustExist) throw unknownStream(name);
+    if (decoded.rows.rowCount > 0) {
+      const ruled = (stream: Stream | undefined): Rows =>
+        applyStreamRules(decoded.rows, stream?.settings, asked, now);
+      let rows = ruled(existing);
+      const stream = await streams.ensure(name, kind, asked);
+      // Another process may have made the stream first, with other rules.
+      if (stream !== existing) rows = ruled(stream);
+      rows = withFields(rows, fields);
+      const identity = identityOf(stream, now, idempotency, decoded.timedContent);
+      await queue.send(
+        encodeBatch({ ...rows, ...identity, stream, partitionFields: stream.settings.customPartition }),
+      );
     }
-    if (partial?.rejected) monitor.count('RecordsRejected', partial.rejected);
-    return partial;
+    if (decoded.partial?.rejected) monitor.count('RecordsRejected', decoded.partial.rejected);
+    return decoded.partial;
   }
-}
 
-function contentId(stream: StreamRef, body: Uint8Array): string {
-  return createHash('sha256')
-    .update(`${stream.name}/${stream.id}/`)
-    .update(body)
-    .digest()
-    .toString('hex', 0, ID_BYTES);
+  acceptOtlp({ signal, encoding, body, ...destination }: OtlpRequest): Promise<PartialSuccess | undefined> {
+    return this.accept(signal, destination, (now) => {
+      const { rows, carriesTimes, partial } = decodeOtlp(signal, encoding, body, now);
+      return { rows, partial, timedContent: carriesTimes ? body : undefined };
+    });
+  }
 }

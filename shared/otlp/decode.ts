@@ -55,9 +55,8 @@ export function decodeOtlp(
         `The body holds no ${recordNames[signal]}. Keys that OTLP does not have, such as ${quote(unknownKey)}, are ignored.`,
       );
     }
-    if (builder.repairedTexts > 0) {
-      notes.push(`Invalid UTF-8 was replaced with U+FFFD in ${builder.repairedTexts} of the texts.`);
-    }
+    const repairs = builder.repairNote();
+    if (repairs) notes.push(repairs);
     const partial = notes.length > 0 ? { rejected: rejections.count, message: notes.join(' ') } : undefined;
     return { rows: builder.finish(), carriesTimes: !times.usedArrival, partial };
   } catch (error) {

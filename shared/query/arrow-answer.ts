@@ -15,7 +15,7 @@ import {
   timestamp,
   utf8,
 } from '@uwdata/flechette';
-import { parseInstant } from './parse-time.ts';
+import { parseInstant } from '../codec/parse-time.ts';
 import type { QueryAnswer } from './query-service.ts';
 import type { Value, ValueKind } from './values.ts';
 

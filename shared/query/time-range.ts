@@ -1,6 +1,6 @@
+import { parseTime } from '../codec/parse-time.ts';
 import { quote, RequestError } from '../errors.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
-import { parseTime } from './parse-time.ts';
 import { timestampValue } from './values.ts';
 
 export type TimeInput = string | number | bigint;

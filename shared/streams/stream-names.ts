@@ -25,3 +25,7 @@ export function foldedName(name: string): string {
   const hash = createHash('sha256').update(name).digest('hex').slice(0, 12);
   return `${/^[a-z]/.test(readable) ? '' : 's'}${readable}__${hash}`;
 }
+
+export function unknownStream(name: string): RequestError {
+  return new RequestError(404, 'unknown_stream', `There is no stream ${quote(name)}.`);
+}

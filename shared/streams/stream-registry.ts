@@ -7,9 +7,11 @@ import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
-import type { Signal } from '../table/built-in-columns.ts';
+import type { StreamKind } from '../table/built-in-columns.ts';
 import { type Stream, type StreamSettings, streamSchema } from './stream.ts';
 import { checkStreamName, foldedName, isStreamName } from './stream-names.ts';
+
+const kindNames = { logs: 'logs', traces: 'traces', metrics: 'metrics', json: 'JSON events' } as const;
 
 /** The streams of one store. */
 export class StreamRegistry {
@@ -41,21 +43,32 @@ export class StreamRegistry {
     return streams.filter((stream) => stream !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  /** The stream to write `signal` to, which is created on first use. */
-  async ensure(name: string, signal: Signal): Promise<Stream> {
+  /** The stream to write `kind` to, which is created, with `settings`, on first use. */
+  async ensure(name: string, kind: StreamKind, settings: Partial<StreamSettings> = {}): Promise<Stream> {
     checkStreamName(name);
+    const key = recordKey(name);
     let stream = await this.get(name);
-    while (!stream) {
-      const id = randomBytes(4).toString('hex');
-      const record = { formatVersion: 1, name, id, signal, createdAt: this.clock.now(), settings: {} };
-      await this.store.putIfAbsent(recordKey(name), encodeJson(streamSchema.parse(record)));
-      stream = await this.read(recordKey(name));
+    while (!stream || stream.isUndecided) {
+      await updateObject(this.store, key, (bytes) => {
+        const id = randomBytes(4).toString('hex');
+        const fresh = {
+          formatVersion: 1,
+          name,
+          id,
+          createdAt: this.clock.now(),
+          settings,
+          isUndecided: true,
+        };
+        const { isUndecided, ...record } = bytes ? decodeJson(key, bytes, streamSchema) : fresh;
+        return isUndecided ? encodeJson(streamSchema.parse({ ...record, signal: kind })) : undefined;
+      });
+      stream = await this.read(key);
     }
-    if (stream.signal === signal) return stream;
+    if (stream.signal === kind) return stream;
     throw new RequestError(
       400,
       'wrong_signal',
-      `The stream ${quote(name)} holds ${stream.signal}, not ${signal}. Name another in X-P-Stream.`,
+      `The stream ${quote(name)} holds ${kindNames[stream.signal]}, not ${kindNames[kind]}. Name another in X-P-Stream.`,
     );
   }
 

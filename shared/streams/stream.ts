@@ -1,10 +1,36 @@
 import { z } from 'zod';
 import { prefixes } from '../store/layout.ts';
-import { signals } from '../table/built-in-columns.ts';
+import { streamKinds } from '../table/built-in-columns.ts';
+
+export const staticTypes = [
+  'string',
+  'int',
+  'double',
+  'float',
+  'boolean',
+  'datetime',
+  'date',
+  'string_list',
+  'int_list',
+  'double_list',
+  'float_list',
+  'boolean_list',
+] as const;
+export type StaticType = (typeof staticTypes)[number];
 
 const settingsSchema = z.looseObject({
   /** Whether a request that repeats an earlier one's content is taken for a retry and dropped. */
   dropRetries: z.boolean().default(true),
+  /** The field that dates each event. Absent: OTLP goes by its own times, and JSON by its arrival. */
+  timePartition: z.string().optional(),
+  /** How old that field may be. */
+  timePartitionLimitDays: z.int().positive().optional(),
+  /** Fields whose values divide each day's files. */
+  customPartition: z.array(z.string()).optional(),
+  /** The only fields that events may have. */
+  staticSchema: z.array(z.object({ name: z.string(), type: z.enum(staticTypes) })).optional(),
+  /** The `X-P-Log-Source` that the stream was made with, in lower case. */
+  logSource: z.string().optional(),
   /** Days after which rows are deleted. Absent: they are kept. */
   retentionDays: z.int().positive().optional(),
   /** The note that Parseable's retention route takes and gives back. */
@@ -19,7 +45,9 @@ export const streamSchema = z.looseObject({
   name: z.string(),
   /** Random, so that a stream made again under the same name has a new table. */
   id: z.string(),
-  signal: z.enum(signals),
+  signal: z.enum(streamKinds),
+  /** Set on a stream made with no word of what it will hold, until its first write settles `signal`. */
+  isUndecided: z.literal(true).optional(),
   createdAt: z.number(),
   settings: settingsSchema,
 });

@@ -3,6 +3,10 @@ import type { TableSchema, ValueType } from './columns.ts';
 export const signals = ['logs', 'traces', 'metrics'] as const;
 export type Signal = (typeof signals)[number];
 
+/** What a stream holds: one of OTLP's signals, or JSON events with whatever fields they have. */
+export const streamKinds = [...signals, 'json'] as const;
+export type StreamKind = (typeof streamKinds)[number];
+
 type Columns = Readonly<Record<string, ValueType>>;
 
 const time = { p_timestamp: 'timestamp', p_time_ns: 'int', p_date: 'string' } as const satisfies Columns;
@@ -91,7 +95,8 @@ export const builtInColumns = {
     metric_metadata: 'json',
     ...envelope,
   },
-} as const satisfies Record<Signal, Columns>;
+  json: { ...time, p_extra: 'json' },
+} as const satisfies Record<StreamKind, Columns>;
 
 /** Columns whose bounds go into the log. Parquet footers hold the bounds of all the others. */
 export const statisticsColumns: ReadonlySet<string> = new Set([
@@ -104,7 +109,7 @@ export const statisticsColumns: ReadonlySet<string> = new Set([
   'metric_name',
 ]);
 
-export function initialSchema(signal: Signal): TableSchema {
-  const columns = Object.entries(builtInColumns[signal]).map(([name, type]) => ({ name, type }));
+export function initialSchema(kind: StreamKind): TableSchema {
+  const columns = Object.entries(builtInColumns[kind]).map(([name, type]) => ({ name, type }));
   return { columns, partitionColumns: ['p_date'] };
 }

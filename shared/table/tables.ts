@@ -20,10 +20,12 @@ export class Tables {
 
   of(stream: StreamRef): DeltaTable {
     const folder = tableFolder(stream);
-    const table = this.open.get(folder) ?? new DeltaTable(folder, initialSchema(stream.signal), this.context);
+    // An undecided stream changes its kind, and so its built-in columns, at its first write.
+    const key = `${stream.signal} ${folder}`;
+    const table = this.open.get(key) ?? new DeltaTable(folder, initialSchema(stream.signal), this.context);
     // A map keeps its order of insertion, so the first key is the least recently used.
-    this.open.delete(folder);
-    this.open.set(folder, table);
+    this.open.delete(key);
+    this.open.set(key, table);
     const [leastRecent] = this.open.keys();
     if (leastRecent && this.open.size > tableLimits.maxOpenTables) this.open.delete(leastRecent);
     return table;

@@ -1,13 +1,14 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { sqlName } from '../duckdb/sql-text.ts';
-import type { Signal } from '../table/built-in-columns.ts';
+import type { StreamKind } from '../table/built-in-columns.ts';
 import type { TableColumn } from '../table/columns.ts';
 
 /** Like rows go together, which compresses them and lets readers skip row groups; time orders the rest. */
-export const sortOrders: Readonly<Record<Signal, readonly string[]>> = {
+export const sortOrders: Readonly<Record<StreamKind, readonly string[]>> = {
   logs: ['service_name', 'p_time_ns'],
   traces: ['service_name', 'operation_name', 'p_time_ns'],
   metrics: ['metric_name', 'service_name', 'series_id', 'p_time_ns'],
+  json: ['p_time_ns'],
 };
 
 const commonOptions = [

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { quote, RequestError } from '../errors.ts';
 import { storedPredicateSchema } from './stored-predicate.ts';
 
 const common = {
@@ -52,8 +51,4 @@ export type JobProgress = z.infer<typeof progressSchema>;
 
 export function resultOf(kind: UpkeepJob['kind'], progress: JobProgress): JobResult {
   return kind === 'compact' ? progress.compacted : progress.deleted;
-}
-
-export function unknownStream(name: string): RequestError {
-  return new RequestError(404, 'unknown_stream', `There is no stream ${quote(name)}.`);
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseInstant, parseTime } from '../../shared/query/parse-time.ts';
+import { parseInstant, parseTime } from '../../shared/codec/parse-time.ts';
 import { timestampValue } from '../../shared/query/values.ts';
 
 const now = Date.parse('2026-03-01T12:00:00Z');

@@ -1,0 +1,54 @@
+import type { Rows } from '../batch/batch.ts';
+import { columnOf, fieldValues } from '../batch/column-values.ts';
+import { quote, RequestError } from '../errors.ts';
+import { ingestLimits } from '../limits.ts';
+import type { StreamSettings } from '../streams/stream.ts';
+import { badEvent } from './bad-event.ts';
+import { conformToSchema } from './static-schema.ts';
+import { dateByField } from './time-partition.ts';
+
+type Settings = Partial<StreamSettings>;
+
+/** Checks rows against a stream's settings, or those `asked` for if it is new. One bad event refuses them all. */
+export function applyStreamRules(
+  decoded: Rows,
+  own: Settings | undefined,
+  asked: Settings,
+  now: number,
+): Rows {
+  const { staticSchema, customPartition = [] } = own ?? asked;
+  if (own?.timePartition && asked.timePartition && own.timePartition !== asked.timePartition) {
+    const message = `The stream is partitioned by ${quote(own.timePartition)}, not by ${quote(asked.timePartition)}.`;
+    throw new RequestError(400, 'wrong_time_partition', message);
+  }
+  const { timePartition, timePartitionLimitDays = ingestLimits.defaultTimePartitionDays } = own?.timePartition
+    ? own
+    : asked;
+  const rows = staticSchema ? conformToSchema(decoded, staticSchema) : decoded;
+  for (const field of customPartition) checkPartitionField(rows, field);
+  return timePartition ? dateByField(rows, timePartition, timePartitionLimitDays, now) : rows;
+}
+
+function checkPartitionField(rows: Rows, field: string): void {
+  const row = fieldValues(rows, field).findIndex(
+    (value) => value === undefined || value === null || value === '',
+  );
+  if (row >= 0) throw badEvent(row, `has no value for ${quote(field)}, by which the stream is partitioned`);
+}
+
+/** A field that an event has itself stays, and the header's then goes by its full name. */
+export function withFields(rows: Rows, fields: ReadonlyMap<string, string> | undefined): Rows {
+  if (!fields?.size) return rows;
+  const taken = new Set(
+    rows.columns.map(
+      ({ source }) => typeof source !== 'string' && source.scope === 'record' && source.path[0],
+    ),
+  );
+  const added = [...fields].flatMap(([name, value]) => {
+    const free = [name, `x-p-${name}`].find((candidate) => !taken.has(candidate));
+    return free === undefined
+      ? []
+      : columnOf({ scope: 'record', path: [free] }, 'string', [{ start: 0, end: rows.rowCount, value }]);
+  });
+  return { ...rows, columns: [...rows.columns, ...added] };
+}
