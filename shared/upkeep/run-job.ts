@@ -1,15 +1,9 @@
 import { FormatError, RequestError, UnavailableError } from '../errors.ts';
+import { unknownStream } from '../streams/stream-names.ts';
 import { StreamRegistry } from '../streams/stream-registry.ts';
 import { Compaction } from './compaction.ts';
 import { RowDeletion } from './delete-rows.ts';
-import {
-  type JobProgress,
-  type JobResult,
-  progressSchema,
-  resultOf,
-  type UpkeepJob,
-  unknownStream,
-} from './job.ts';
+import { type JobProgress, type JobResult, progressSchema, resultOf, type UpkeepJob } from './job.ts';
 import { isOver, type JobRecord, JobRecords, newRecord } from './job-records.ts';
 import { applyRetention } from './retention.ts';
 import { TooLargeError } from './rewriter.ts';
