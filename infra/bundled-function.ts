@@ -50,6 +50,10 @@ export class BundledFunction extends Construct {
       role,
       logGroup,
     });
+    // It must wait for the role's policy. CDK also has it wait for the role, which cfn-lint calls redundant.
+    const { node } = this.function.node.findChild('Resource');
+    node.removeDependency(role);
+    node.addDependency(role.node.findChild('DefaultPolicy'));
   }
 }
 

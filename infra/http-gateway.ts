@@ -1,4 +1,4 @@
-import { DomainName, HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import { ApiMapping, DomainName, HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
 import { Construct } from 'constructs';
 import { type Gateway, type GatewayProps, ingestRoots } from './gateway.ts';
@@ -17,8 +17,8 @@ export class HttpGateway extends Construct implements Gateway {
     this.httpApi = new HttpApi(this, 'Api', {
       apiName: name,
       defaultIntegration: new HttpLambdaIntegration('Api', api),
-      defaultDomainMapping: domainName && { domainName },
     });
+    if (domainName) new ApiMapping(this, 'Mapping', { api: this.httpApi, domainName });
     const integration = new HttpLambdaIntegration('Ingest', ingest);
     for (const root of ingestRoots) this.httpApi.addRoutes({ path: `/${root}/{proxy+}`, integration });
 

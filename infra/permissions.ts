@@ -80,8 +80,6 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       consume(batches.queue),
       objects(['s3:GetObject'], prefixes.spill),
       objects(['s3:GetObject', 's3:PutObject'], prefixes.tables),
-      // Data files of a commit that another writer got in first with. The log is out of its reach.
-      objects(['s3:DeleteObject'], `${prefixes.tables}*/p_date=`),
       registerTables,
     ],
     api: [

@@ -26,8 +26,7 @@ export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): vo
     outdir: folder,
     outExtension: { '.js': '.mjs' },
     bundle: true,
-    // What is imported on demand stays in files of its own, and costs a cold start nothing.
-    splitting: true,
+    // No `splitting`: a CommonJS package that is imported on demand would lose its named exports.
     format: 'esm',
     platform: 'node',
     target: 'es2023',

@@ -63,6 +63,12 @@ describe('by default', () => {
     }
   });
 
+  test('a function waits for its policy, without which its queue could not be attached', () => {
+    plain.allResources('AWS::Lambda::Function', {
+      DependsOn: Match.arrayWith([Match.stringLikeRegexp('RoleDefaultPolicy')]),
+    });
+  });
+
   test('the bucket outlives the stack, and nothing else does', () => {
     const kept = Object.values(plain.toJSON().Resources).filter(({ DeletionPolicy }) =>
       /Retain/.test(DeletionPolicy),
@@ -98,7 +104,7 @@ describe('by default', () => {
 describe('roles', () => {
   test.each([
     ['Ingest', ['streams/'], ['streams/', 'spill/'], []],
-    ['Writer', ['tables/', 'spill/'], ['tables/'], ['tables/']],
+    ['Writer', ['tables/', 'spill/'], ['tables/'], []],
     [
       'Api',
       ['streams/', 'tables/', 'queries/', 'athena-results/'],
