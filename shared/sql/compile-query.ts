@@ -12,7 +12,12 @@ import { textOf } from './values/texts.ts';
 import { isContainer, isInterval, isNumeric, VARCHAR } from './values/types.ts';
 import type { Value } from './values/value.ts';
 
-/** Checks one SELECT in Athena's dialect against a catalog. A mistake in it is a `RequestError`. */
+/**
+ * Checks one SELECT in Athena's dialect against a catalog. A mistake in it is a `RequestError`.
+ *
+ * `parse/` makes a syntax tree. `bind/` walks it, resolving names, and builds each part from the typed
+ * `values/` and the allowed `functions/`, which spell it for both engines at once.
+ */
 export async function compileQuery(request: CompileRequest, catalog: SqlCatalog): Promise<CompiledQuery> {
   try {
     const { query, streams } = parseStatement(request.sql, request.params);

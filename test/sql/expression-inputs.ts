@@ -25,3 +25,6 @@ export function selectOver(expressions: readonly string[]): string {
   const row = `(VALUES (${Object.values(inputs).join(', ')})) AS t (${Object.keys(inputs).join(', ')})`;
   return `SELECT ${expressions.join(', ')} FROM ${row}`;
 }
+
+/** The answer is written as the API shows it. */
+export type Case = readonly [expression: string, type: string, answer: unknown];

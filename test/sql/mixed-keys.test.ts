@@ -75,6 +75,15 @@ describe('503, "503", "timeout", 99 and no value', () => {
     ]);
   });
 
+  it('sorts the same way inside arrays', async () => {
+    expect(await lake.rows('SELECT array_sort(array_agg(DISTINCT k)), min(k, 2) FROM logs')).toEqual([
+      [
+        ['99', '503', 'timeout', null],
+        ['99', '503'],
+      ],
+    ]);
+  });
+
   it('joins with a number and with itself', async () => {
     expect(await lake.column('SELECT flags FROM logs JOIN (VALUES 503) v (k) USING (k) ORDER BY 1')).toEqual([
       1, 2,
@@ -193,6 +202,7 @@ it('still runs a query that ran before the key gained a type', async () => {
     coalesce(#, 'none')|nullif(#, 7)|greatest(#, 3)|if(#, 1, 2)|CASE # WHEN 7 THEN k ELSE 1 END|CAST(# AS bigint)|
     CAST(# AS varchar)|CAST(# AS double)|CAST(# AS boolean)|CAST(# AS decimal(9, 2))|CAST(# AS json)|from_unixtime(#)|
     date_add('second', #, p_timestamp)|# > p_timestamp|json_extract_scalar(#, '$[0]')|ARRAY[#, 1][1]|contains(ARRAY[7], #)|
+    cardinality(CAST(json_parse(#) AS array(bigint)))|from_base64(#)|from_iso8601_timestamp(#)|date_parse(#, '%e')|
     transform(ARRAY[#], x -> x + 1)[1]|format('%s %d', #, k)`.split(/(?<!\|)\|(?!\|)\s*/);
   const frames = [
     'SELECT # FROM logs ORDER BY 1',

@@ -124,6 +124,7 @@ it.each([
   ['SELECT 1 FROM logs WHERE p_timestamp > 5', 'Cannot compare timestamp with integer'],
   ["SELECT DATE '2026-02-30'", 'is not a time'],
   ["SELECT now() + INTERVAL '99999' YEAR", 'years 1 to 9999'],
+  ['SELECT from_unixtime(1e15)', 'years 1 to 9999'],
   ["SELECT now() AT TIME ZONE 'Mars/Olympus'", 'is not a time zone'],
   ["SELECT date_trunc('fortnight', now())", 'not a unit of time'],
   ['SELECT lower(ARRAY[1])', 'lower() cannot take (array(integer)). It takes (varchar).'],

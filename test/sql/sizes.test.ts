@@ -33,6 +33,8 @@ it.each([
     'doubling rows',
     nest(60, 'SELECT 1 AS r', (inner) => `SELECT ROW(r, r) AS r FROM (${inner}) WHERE r = r`),
   ],
+  ['lambdas', `SELECT ${nest(30, '1', (inner) => `transform(ARRAY[1], x -> ${inner})[1]`)}`],
+  ['arrays', `SELECT ${nest(30, '1', (inner) => `ARRAY[${inner}]`)}`],
   ['length', `SELECT '${'é'.repeat(200_000)}'`],
 ])('refuses too much of: %s', async (_, sql) => {
   await expect(lake.compile(sql)).rejects.toMatchObject({ status: 400, code: 'query_too_large' });
@@ -60,6 +62,7 @@ it.each([
   ['flags', (x) => `if(${x} BETWEEN 0 AND 5, 1, 0)`, 1],
   ['p_date', (x) => `substr(${x}, 1, 1)`, '2'],
   ['status', (x) => `((${x} + 4) / 2)`, 4],
+  ['p_date', (x) => `reverse(${x})`, '2026-03-10'],
   ['status', (x) => `abs(${x})`, 4],
   ['status', (x) => `coalesce(if(${x} >= status, status), 0)`, '4'],
 ])('prints nested uses of %s in linear space: %s', async (core, wrap, answer) => {
@@ -69,7 +72,12 @@ it.each([
       (await lake.compile(query(depth))).print(dialect, () => 'logs').length;
     expect(await length(40)).toBeLessThan(3 * (await length(20)));
   }
-  expect(await lake.rows(query(8))).toEqual([[answer]]);
+  expect(await lake.rows(query(20))).toEqual([[answer]]);
+});
+
+it('refuses a long parameter that is mentioned often', async () => {
+  const compiling = lake.compile(`SELECT ${times(50_000, () => '$1')}`, { params: ['a'.repeat(1_000_000)] });
+  await expect(compiling).rejects.toMatchObject({ code: 'query_too_large' });
 });
 
 it('refuses to print more than Athena takes', async () => {

@@ -25,6 +25,7 @@ export function bindExpression(node: Expression, context: Context): Value {
   if (++compilation.depth > queryLimits.maxSqlNesting) throw tooDeep(node.at);
   let value = locating(node.at, () => bindForm(node, context));
   compilation.depth--;
+  compilation.countText(value);
   if (countParts(value.type) > queryLimits.maxSqlTypeParts) {
     throw new SqlError("This value's type has too many parts.", node.at, 'query_too_large');
   }

@@ -1,9 +1,9 @@
 import type { ExpressionOf, Query } from '../parse/syntax.ts';
 import { SqlError } from '../sql-error.ts';
 import { compare, equatable } from '../values/compare.ts';
-import { arrayOf, mapElements, quantify, rowOf } from '../values/containers.ts';
-import { type Sql, sql } from '../values/sql-text.ts';
-import { withVariables } from '../values/template.ts';
+import { arrayOf, fieldOf, mapElements, quantify, rowOf } from '../values/containers.ts';
+import { dialects, joined, type Sql, sql } from '../values/sql-text.ts';
+import { throughVariables } from '../values/template.ts';
 import { BOOLEAN } from '../values/types.ts';
 import { literal, typed, type Value } from '../values/value.ts';
 import { bindExpression } from './bind-expression.ts';
@@ -47,19 +47,23 @@ export function bindQuantified(node: ExpressionOf<'quantified'>, context: Contex
   const { operator, all } = node;
   if (operator === (all ? '<>' : '=')) {
     const [left = operand, right = value] = equatable([operand, value]);
-    return typed(BOOLEAN, sql`(${left} ${all ? 'NOT IN' : 'IN'} (SELECT ${right} FROM ${from}))`);
+    const { type } = right;
+    // Athena matches a row with the subquery's columns, not with a row in one column.
+    const spread =
+      type.kind === 'row' ? joined(type.fields.map((_, index) => fieldOf(right, type, index))) : right;
+    return typed(
+      BOOLEAN,
+      sql`(${left} ${all ? 'NOT IN' : 'IN'} (SELECT ${dialects(spread, right)} FROM ${from}))`,
+    );
   }
   // Athena lacks some of these forms, and mixed values need care, so each gathered value is compared in turn.
   const gathered = typed(
     { kind: 'array', element: value.type },
     sql`(SELECT array_agg(${value}) FROM ${from})`,
   );
-  const results = withVariables(
+  const results = throughVariables(
     [operand, gathered],
-    ([left = operand, list = gathered]) =>
-      mapElements(list, value.type, (item) =>
-        compare(operator, left === operand ? operand : typed(operand.type, left), item),
-      ),
+    ([left, list]) => mapElements(list, value.type, (item) => compare(operator, left, item)),
     '"q"',
   );
   return typed(BOOLEAN, quantify(sql`coalesce(${results}, ${arrayOf(BOOLEAN, [literal(all)])})`, all));

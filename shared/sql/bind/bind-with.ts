@@ -8,7 +8,7 @@ import { bindBody, bindQuery } from './bind-query.ts';
 import { renamed } from './bind-relation.ts';
 import { conformed, toFields } from './bind-set.ts';
 import type { Compilation } from './compilation.ts';
-import { asSource, visible } from './projection.ts';
+import { asSource, Projection, subquerySource, visible } from './projection.ts';
 import type { Scope } from './scope.ts';
 
 /** The WITH clause, with a space after it; or nothing. */
@@ -31,8 +31,9 @@ function bindPlain(
   outer: Scope | undefined,
 ): Sql {
   const name = compilation.newName(PREFIX);
-  const body = bindQuery(query, compilation, outer);
-  const fields = renamed(body.fields, definition);
+  const body = subquerySource(compilation, bindQuery(query, compilation, outer));
+  const projection = new Projection(compilation);
+  const fields = renamed(body.fields, definition).map((field) => projection.expose(field, true));
   // One mention's conditions may prune the scans inside only if there is no other mention.
   const heldBack: (() => void)[] = [];
   let mentions = 0;
@@ -45,7 +46,8 @@ function bindPlain(
   compilation.finishers.push(() => {
     if (mentions === 1) for (const restrict of heldBack) restrict();
   });
-  return sql`${name} AS (${body.sql})`;
+  // Beside a recursive entry, Athena wants every entry's columns listed.
+  return sql`${name} (${projection.names}) AS (SELECT ${projection.sql} FROM ${body.sql})`;
 }
 
 function bindRecursive(

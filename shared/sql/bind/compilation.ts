@@ -24,6 +24,7 @@ export class Compilation {
   depth = 0;
   private names = 0;
   private columns = 0;
+  private text = 0;
   private readonly pieces: (() => Sql | TableScan)[] = [];
 
   /** @param now In milliseconds. */
@@ -49,6 +50,12 @@ export class Compilation {
     if (this.columns > queryLimits.maxSqlColumns) {
       throw new SqlError('The query brings too many columns into scope.', undefined, 'query_too_large');
     }
+  }
+
+  /** An alias or a parameter can be long, and mentioned often. Each level of an expression counts once. */
+  countText({ duckdb }: Sql): void {
+    this.text += duckdb.length;
+    if (this.text > 32 * maxPrintedLength.duckdb) throw tooLong();
   }
 
   finish(): TableScan[] {

@@ -20,16 +20,21 @@ export function once<T>(make: () => T): () => T {
 /** A select list that holds only what is read from it, so that `SELECT *` in a subquery costs nothing. */
 export class Projection {
   readonly sql: Sql;
-  private readonly items: Sql[] = [];
+  /** The columns' names alone. */
+  readonly names: Sql;
+  private readonly items: { readonly text: Sql; readonly name: Sql }[] = [];
 
   constructor(private readonly compilation: Compilation) {
-    this.sql = compilation.later(() => joined(this.items.length > 0 ? this.items : ['1 AS "none"']));
+    const items = (): typeof this.items =>
+      this.items.length > 0 ? this.items : [{ text: sql`1`, name: sql`"none"` }];
+    this.sql = compilation.later(() => joined(items().map(({ text, name }) => sql`${text} AS ${name}`)));
+    this.names = compilation.later(() => joined(items().map(({ name }) => name)));
   }
 
   /** The name of a new column that holds `text`. */
   add(text: Sql): Sql {
     const name = this.compilation.newName('c');
-    this.items.push(sql`${text} AS ${name}`);
+    this.items.push({ text, name });
     return name;
   }
 

@@ -5,7 +5,7 @@ import { doubleView, isMostlyNumber, numberOf, originOf, wholeView } from '../va
 import { dialects, joined, type Sql, sql } from '../values/sql-text.ts';
 import { BIGINT, describe, isInterval, isMixed, isWhole, MAX_PRECISION } from '../values/types.ts';
 import { literal, typed } from '../values/value.ts';
-import { type Build, type CallSite, type Overload, SAME } from './definition.ts';
+import type { Build, CallSite, Overload } from './definition.ts';
 
 function over({ distinct, order, suffix }: CallSite, name: string, ...args: Sql[]): Sql {
   return sql`${name}(${distinct}${joined(args)}${order})${suffix}`;
@@ -75,12 +75,12 @@ export const aggregateFunctions: readonly Overload[] = [
   ['count_if|countif(boolean): bigint', '{count(CASE WHEN $1 THEN 1 END)}'],
   ['approx_distinct|approx_count_distinct(any, double?): bigint', '{count(DISTINCT $1)}'],
   ['sum(any): any', sum],
-  ['avg|mean(double): double', SAME],
+  ['avg|mean(double): double'],
   ['avg(interval): interval', 'CAST(round({avg($1)}) AS BIGINT)', 'CAST({avg($1)} AS BIGINT)'],
   ['min(any): any', extreme('min')],
   ['max(any): any', extreme('max')],
-  ['min(T, bigint): array(T)'],
-  ['max(T, bigint): array(T)'],
+  ['min(T, bigint): array(T)', ([value, count], { call }) => call('min_by', value, value, count)],
+  ['max(T, bigint): array(T)', ([value, count], { call }) => call('max_by', value, value, count)],
   ['min_by|arg_min(T, rank): T', '{arg_min_null($*)}'],
   ['max_by|arg_max(T, rank): T', '{arg_max_null($*)}'],
   ['min_by(T, rank, bigint): array(T)'],

@@ -1,11 +1,12 @@
 import { coerce } from '../values/coerce.ts';
-import { arrayOf, mapElements, quantify } from '../values/containers.ts';
+import { arrayOf, fieldOf, mapElements, quantify, rowOf, unlessNull } from '../values/containers.ts';
+import { doubleView, wholeView } from '../values/mixed.ts';
 import { dialects, type Sql, sql } from '../values/sql-text.ts';
 import { fill } from '../values/template.ts';
 import { ONE_MILLISECOND } from '../values/times.ts';
-import { membersOf, UNKNOWN, VARCHAR } from '../values/types.ts';
-import type { Value } from '../values/value.ts';
-import { type Build, type Overload, SAME } from './definition.ts';
+import { BIGINT, DOUBLE, isMixed, membersOf, UNKNOWN, VARCHAR } from '../values/types.ts';
+import { literal, typed, type Value } from '../values/value.ts';
+import type { Build, Overload } from './definition.ts';
 import { concatenate } from './strings.ts';
 
 /** Keeps the first of equal elements, in order, and one null. DuckDB's `list_distinct` does neither. */
@@ -16,6 +17,22 @@ const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
 
 function tested([array, test]: readonly [Value, Value, Value]): Sql {
   return dialects(sql`transform(${array}, ${test})`, sql`list_transform(${array}, ${test})`);
+}
+
+/** Nulls come last. Mixed values go as in ORDER BY, by way of rows without nulls, which both engines sort alike. */
+function sorted(array: Value): Sql {
+  const sort = (list: Sql): Sql => fill([list], 'array_sort($1)', "list_sort($1, 'ASC', 'NULLS LAST')");
+  const [element = UNKNOWN] = membersOf(array.type);
+  if (!isMixed(element)) return sort(array);
+  const keyed = { kind: 'row', fields: [DOUBLE, BIGINT, element].map((type) => ({ type })) } as const;
+  const rows = mapElements(array, element, (item) => {
+    const double = typed(DOUBLE, sql`coalesce(${doubleView(item)}, ${literal(Number.POSITIVE_INFINITY)})`);
+    return typed(
+      keyed,
+      unlessNull(item, rowOf([double, typed(BIGINT, sql`coalesce(${wholeView(item)}, 0)`), item])),
+    );
+  });
+  return mapElements(sort(rows), keyed, (row) => fieldOf(row, keyed, 2));
 }
 
 const join: Build = ([array, separator, replacement]) => {
@@ -67,12 +84,20 @@ export const arrayFunctions: readonly Overload[] = [
     'array_remove(array(T), T): array(T)',
     'if($2 IS NULL, NULL, list_filter($1, lambda x: x IS DISTINCT FROM $2))',
   ],
-  ['array_sort(array(T)): array(T)', "list_sort($1, 'ASC', 'NULLS LAST')"],
-  ['array_min(array(T)): T', `if(${hasNull('$1')}, NULL, list_min($1))`],
-  ['array_max(array(T)): T', `if(${hasNull('$1')}, NULL, list_max($1))`],
+  ['array_sort(array(T)): array(T)', ([array]) => sorted(array)],
+  [
+    'array_min(array(T)): T',
+    ([array]) =>
+      fill(
+        [sorted(array)],
+        'if(element_at($1, -1) IS NOT NULL, element_at($1, 1))',
+        'if($1[-1] IS NOT NULL, $1[1], NULL)',
+      ),
+  ],
+  ['array_max(array(T)): T', ([array]) => fill([sorted(array)], 'element_at($1, -1)', '$1[-1]')],
   ['array_join|array_to_string(array(T), varchar, varchar?): varchar', join],
   ['reverse(array(T)): array(T)', 'list_reverse($1)'],
-  ['flatten(array(array(T))): array(T)', SAME],
+  ['flatten(array(array(T))): array(T)'],
   [
     'slice(array(T), bigint, bigint): array(T)',
     'if($2 < -len($1), $1[1:0], list_slice(list_slice($1, $2, -1), 1, $3))',

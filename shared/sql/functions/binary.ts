@@ -1,4 +1,4 @@
-import { type Build, type Overload, SAME } from './definition.ts';
+import type { Build, Overload } from './definition.ts';
 import { concatenate } from './strings.ts';
 
 const concat: Build = (_, { args }) => concatenate(args);
@@ -17,10 +17,10 @@ export const binaryFunctions: readonly Overload[] = [
   ['to_utf8(varchar): varbinary', 'encode($1)'],
   ['from_utf8(varbinary): varchar', "decode($1, 'replace')"],
   ['to_hex|hex(varbinary): varchar', 'hex($1)'],
-  ['from_hex|unhex(varchar): varbinary'],
-  ['to_base64(varbinary): varchar', SAME],
-  ['from_base64(varchar): varbinary', `from_base64(${padded('$1')})`],
+  ['from_hex|unhex(encoded): varbinary'],
+  ['to_base64(varbinary): varchar'],
+  ['from_base64(encoded): varbinary', `from_base64(${padded('$1')})`],
   ['to_base64url(varbinary): varchar', "translate(to_base64($1), '+/', '-_')"],
-  ['from_base64url(varchar): varbinary', `from_base64(translate(${padded('$1')}, '-_', '+/'))`],
+  ['from_base64url(encoded): varbinary', `from_base64(translate(${padded('$1')}, '-_', '+/'))`],
   ...['md5', 'sha1', 'sha256'].flatMap(digest),
 ];

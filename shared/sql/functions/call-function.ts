@@ -2,7 +2,7 @@ import { SqlError } from '../sql-error.ts';
 import { coerce, commonType, expectType } from '../values/coerce.ts';
 import { computeNumber, doubleView, rankKey, wholeView } from '../values/mixed.ts';
 import { dialects, lambda, type Sql, sql } from '../values/sql-text.ts';
-import { fill, substitute, type Template } from '../values/template.ts';
+import { fill, substitute, type Template, throughVariables } from '../values/template.ts';
 import { inZone, toWallTime, zoneOf } from '../values/times.ts';
 import { BIGINT, describe, isMixed, isNumeric, type SqlType, typeSql, UNKNOWN } from '../values/types.ts';
 import { nullOf, typed, type Value } from '../values/value.ts';
@@ -55,7 +55,15 @@ export function callFunction(
     const pattern = parameterAt(signature, index);
     return isValue(arg) ? convert(arg, pattern, bindings) : bindLambda(arg, pattern, bindings);
   });
-  const result = spell(definition, candidate, args, instantiate(signature.result, bindings), site);
+  const type = instantiate(signature.result, bindings);
+  const write = (operands: readonly Value[]): Value => spell(definition, candidate, operands, type, site);
+  if (patterns[0]?.name === 'encoded' && values[0]?.type.loose) {
+    return typed(
+      type,
+      throughVariables(args, (operands) => sql`TRY(${write(operands)})`),
+    );
+  }
+  const result = write(args);
   const zoned = values.find((_, index) => patterns[index]?.name === 'local');
   return signature.result.name === 'local' && zoned ? inZone(result, zoneOf(zoned)) : result;
 }
@@ -132,7 +140,8 @@ function aggregate(template: Template, args: readonly Value[], { distinct, order
   for (let index = 0; index < parts.length; index += 3) {
     const [between = '', name, list = ''] = parts.slice(index, index + 3);
     text = sql`${text}${substitute(between, args)}`;
-    if (name) text = sql`${text}${name}(${distinct}${substitute(list, args)}${order})${suffix}`;
+    const quantifier = list.startsWith('DISTINCT ') ? '' : distinct;
+    if (name) text = sql`${text}${name}(${quantifier}${substitute(list, args)}${order})${suffix}`;
   }
   return sql`${text})`;
 }

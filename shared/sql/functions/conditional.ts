@@ -1,5 +1,5 @@
 import { compare } from '../values/compare.ts';
-import { joined, sql } from '../values/sql-text.ts';
+import { dialects, joined, sql } from '../values/sql-text.ts';
 import { fill, sharing } from '../values/template.ts';
 import { describe } from '../values/types.ts';
 import { literal, typed } from '../values/value.ts';
@@ -15,7 +15,7 @@ function extreme(name: string): Build {
       );
       return sql`(CASE WHEN ${present} THEN ${name}(${joined(values)}) END)`;
     });
-    return { athena: fill(args, `${name}($*)`).athena, duckdb: duckdb.duckdb };
+    return dialects(fill(args, `${name}($*)`), duckdb);
   };
 }
 

@@ -34,6 +34,7 @@ export type Build = (args: readonly [Value, Value, Value], site: BuildSite) => S
  * | `T`, `U`, `K`, `V`, `S` | any type, the same at each mention |
  * | `N` | the same, of numbers |
  * | `any` | any type |
+ * | `encoded` | text to be parsed; from a key, text that cannot be gives null |
  * | `rank` | anything that sorts |
  * | `local` | a timestamp, as clocks in its zone show it; as a result, put back into that zone |
  * | `lambda(T, U)` | a lambda from `T` to `U` |

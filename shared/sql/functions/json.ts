@@ -65,7 +65,7 @@ const arrayGet: Build = ([document, index]) => {
 };
 
 export const jsonFunctions: readonly Overload[] = [
-  ['json_parse(varchar): json', 'json($1)'],
+  ['json_parse(encoded): json', 'json($1)'],
   ['json_format(json): varchar', ([json]) => textOf(json)],
   ['to_json(any): json', ([value]) => toJson(value)],
   ['json_extract(any, varchar): json', extract],

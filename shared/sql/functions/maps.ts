@@ -1,9 +1,9 @@
-import { type Overload, SAME } from './definition.ts';
+import type { Overload } from './definition.ts';
 
 export const mapFunctions: readonly Overload[] = [
   ['map(): map(K, V)'],
   ['map(array(K), array(V)): map(K, V)'],
-  ['map_from_entries(array(row(K, V))): map(K, V)', SAME],
+  ['map_from_entries(array(row(K, V))): map(K, V)'],
   ['cardinality(map(K, V)): bigint'],
   ['element_at(map(K, V), K): V', 'map_extract_value($*)'],
   ['map_keys(map(K, V)): array(K)'],

@@ -86,7 +86,11 @@ export function chooseOverload(
   if (best) return best;
   const given = args.slice(0, 10).map((arg) => ('arity' in arg ? 'lambda' : describe(arg.type)));
   const taken = candidates.map(
-    ({ signature }) => `(${signature.text.replace(/\blocal\b/g, 'timestamp').replace(/\bN\b/g, 'number')})`,
+    ({ signature }) =>
+      `(${signature.text
+        .replace(/\blocal\b/g, 'timestamp')
+        .replace('encoded', 'varchar')
+        .replace(/\bN\b/g, 'number')})`,
   );
   throw new SqlError(`${name}() cannot take (${given.join(', ')}). It takes ${taken.join(' or ')}.`);
 }

@@ -1,4 +1,12 @@
-import { DURATION, plainKinds, type SqlType, TIMESTAMP, UNKNOWN, withMembers } from '../values/types.ts';
+import {
+  DURATION,
+  plainKinds,
+  type SqlType,
+  TIMESTAMP,
+  UNKNOWN,
+  VARCHAR,
+  withMembers,
+} from '../values/types.ts';
 
 /** A type with variables in it. `definition.ts` says what the names mean. */
 export interface Pattern {
@@ -51,6 +59,7 @@ export function instantiate(pattern: Pattern, bindings: Bindings): SqlType {
   if (name === 'map') return withMembers({ kind: 'map', key: UNKNOWN, value: UNKNOWN }, members);
   if (name === 'row') return withMembers({ kind: 'row', fields: [] }, members);
   if (name === 'timestamp' || name === 'local') return TIMESTAMP;
+  if (name === 'encoded') return VARCHAR;
   if (name === 'interval') return { kind: DURATION };
   const kind = plainKinds.find((plain) => plain === name);
   return kind ? { kind } : (bindings.get(name) ?? UNKNOWN);

@@ -92,7 +92,10 @@ export const stringFunctions: readonly Overload[] = [
   ['replace(varchar, varchar): varchar', "replace($1, $2, '')"],
   ['replace(varchar, varchar, varchar): varchar'],
   ['translate(varchar, varchar, varchar): varchar'],
-  ['reverse(varchar): varchar', "array_to_string(list_reverse(regexp_extract_all($1, '(?s).')), '')"],
+  [
+    'reverse(varchar): varchar',
+    "if($1 = '', '', list_aggregate(list_reverse(string_split($1, '')), 'string_agg', ''))",
+  ],
   ['strpos|instr(varchar, varchar): bigint'],
   ['strpos(varchar, varchar, bigint): bigint', nthPosition],
   ['starts_with(varchar, varchar): boolean'],
@@ -105,7 +108,7 @@ export const stringFunctions: readonly Overload[] = [
   ],
   ['split_part(varchar, varchar, bigint): varchar', 'list_extract(string_split($1, $2), $3)'],
   [
-    'split_to_map(varchar, varchar, varchar): map(varchar, varchar)',
+    'split_to_map(encoded, varchar, varchar): map(varchar, varchar)',
     "map_from_entries(list_transform(list_filter(string_split($1, $2), lambda p: p <> ''), lambda p: (split_part(p, $3, 1), split_part(p, $3, 2))))",
   ],
   ['chr(integer): varchar'],

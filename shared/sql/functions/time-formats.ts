@@ -102,10 +102,10 @@ const toIso: Build = ([time]) => {
 export const timeFormatFunctions: readonly Overload[] = [
   ['date_format(timestamp, varchar): varchar', formatter('date_format', fromMysql)],
   ['format_datetime(timestamp, varchar): varchar', formatter('format_datetime', fromJoda)],
-  ['date_parse(varchar, varchar): timestamp', dateParse],
-  ['parse_datetime(varchar, varchar): timestamp', parseDatetime],
+  ['date_parse(encoded, varchar): timestamp', dateParse],
+  ['parse_datetime(encoded, varchar): timestamp', parseDatetime],
   ['to_iso8601(timestamp): varchar', toIso],
   ['to_iso8601(date): varchar', ([date]) => textOf(date)],
-  ['from_iso8601_timestamp(varchar): timestamp', ([text]) => timeInText(text, false)],
-  ['from_iso8601_date(varchar): date', ([text]) => cast(text, DATE)],
+  ['from_iso8601_timestamp(encoded): timestamp', ([text]) => timeInText(text, false)],
+  ['from_iso8601_date(encoded): date', ([text]) => cast(text, DATE)],
 ];

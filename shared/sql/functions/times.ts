@@ -75,8 +75,8 @@ function fromMilliseconds(milliseconds: Value): Value {
 
 function fromSeconds(seconds: Value): Value {
   const { constant } = seconds;
-  if (Number.isFinite(constant))
-    return fromMilliseconds(literal(BigInt(Math.round(Number(constant) * 1000))));
+  if (typeof constant === 'number' && Math.abs(constant) < Number.MAX_SAFE_INTEGER)
+    return fromMilliseconds(literal(BigInt(Math.round(constant * 1000))));
   return fromMilliseconds(cast(arithmetic('*', seconds, literal(1000)), BIGINT));
 }
 

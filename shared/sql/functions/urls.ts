@@ -23,5 +23,5 @@ export const urlFunctions: readonly Overload[] = [
     'url_encode(varchar): varchar',
     "replace(replace(replace(url_encode($1), '%20', '+'), '%2A', '*'), '~', '%7E')",
   ],
-  ['url_decode(varchar): varchar', decoded('$1')],
+  ['url_decode(encoded): varchar', decoded('$1')],
 ];

@@ -1,5 +1,5 @@
 import { type Sql, sql } from './sql-text.ts';
-import { fill, sharing, withVariables } from './template.ts';
+import { fill, sharing, throughVariables } from './template.ts';
 import { doubleText, exactWhole, textOf } from './texts.ts';
 import { BIGINT, DOUBLE, isMixed, isNumeric, isWhole, type Origin, type SqlType, VARCHAR } from './types.ts';
 import { literal, nullOf, typed, type Value } from './value.ts';
@@ -80,12 +80,7 @@ export function computeNumber(
     0,
   );
   if (length <= LONGEST_VIEWS) return numberOf(origin, compute(operands));
-  const text = withVariables(operands, (variables) =>
-    numberOf(
-      origin,
-      compute(operands.map((it, index) => (it.inline ? it : typed(it.type, variables[index] ?? it)))),
-    ),
-  );
+  const text = throughVariables(operands, (variables) => numberOf(origin, compute(variables)));
   return typed({ kind: 'number', origin, loose: true }, text);
 }
 

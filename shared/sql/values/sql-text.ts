@@ -5,6 +5,8 @@ import { SqlError } from '../sql-error.ts';
 export interface Sql {
   readonly athena: string;
   readonly duckdb: string;
+  /** How deeply lambdas nest in it. */
+  readonly lambdaDepth: number;
 }
 
 /** A string here is our own SQL, the same in both dialects. */
@@ -24,21 +26,23 @@ export function tooLong(): SqlError {
   );
 }
 
-export function dialects(athena: Part, duckdb: Part): Sql {
-  const text = {
-    athena: typeof athena === 'object' ? athena.athena : String(athena),
-    duckdb: typeof duckdb === 'object' ? duckdb.duckdb : String(duckdb),
-  };
-  if (Math.max(text.athena.length, text.duckdb.length) > maxPrintedLength.duckdb) throw tooLong();
-  return text;
+function toSql(part: Part): Sql {
+  return typeof part === 'object' ? part : { athena: String(part), duckdb: String(part), lambdaDepth: 0 };
 }
 
-function append(left: Sql, right: Part): Sql {
-  const { athena, duckdb } = dialects(right, right);
-  return dialects(left.athena + athena, left.duckdb + duckdb);
+export function dialects(forAthena: Part, forDuckDb: Part): Sql {
+  const { duckdb, lambdaDepth } = toSql(forDuckDb);
+  return { athena: toSql(forAthena).athena, duckdb, lambdaDepth };
 }
 
-export const nothing: Sql = { athena: '', duckdb: '' };
+function append(left: Sql, part: Part): Sql {
+  const right = toSql(part);
+  const [athena, duckdb] = [left.athena + right.athena, left.duckdb + right.duckdb];
+  if (Math.max(athena.length, duckdb.length) > maxPrintedLength.duckdb) throw tooLong();
+  return { athena, duckdb, lambdaDepth: Math.max(left.lambdaDepth, right.lambdaDepth) };
+}
+
+export const nothing: Sql = toSql('');
 
 export function sql(strings: TemplateStringsArray, ...parts: Part[]): Sql {
   return strings.reduce((text, string, index) => append(append(text, string), parts[index] ?? ''), nothing);
@@ -56,8 +60,12 @@ export function clause(keyword: string, parts: readonly Part[], separator = ', '
   return parts.length === 0 ? nothing : sql` ${keyword} ${joined(parts, separator)}`;
 }
 
-export function lambda(parameters: string, body: Part): Sql {
-  return dialects(sql`(${parameters}) -> ${body}`, sql`lambda ${parameters}: ${body}`);
+export function lambda(parameters: string, body: Sql): Sql {
+  const lambdaDepth = body.lambdaDepth + 1;
+  if (lambdaDepth > queryLimits.maxSqlLambdaNesting) {
+    throw new SqlError('Lambdas, arrays, maps or rows are nested too deeply.', undefined, 'query_too_large');
+  }
+  return { ...dialects(sql`(${parameters}) -> ${body}`, sql`lambda ${parameters}: ${body}`), lambdaDepth };
 }
 
 export function quoted(name: string): string {

@@ -18,9 +18,9 @@ function isCostly(argument: Argument, dialect: Dialect): boolean {
 }
 
 /** Writes each argument once. Neither dialect has `let`, so they pass through a lambda as a row. */
-export function withVariables<T extends Argument>(
-  args: readonly T[],
-  body: (variables: readonly (T | Sql)[]) => Sql,
+export function withVariables(
+  args: readonly Argument[],
+  body: (variables: readonly Sql[]) => Sql,
   variable = '"v"',
 ): Sql {
   const bound: Sql[] = [];
@@ -30,19 +30,28 @@ export function withVariables<T extends Argument>(
   return dialects(sql`transform(ARRAY${rest}`, sql`list_transform(${rest}`);
 }
 
+type Build<Operands> = (operands: Operands) => Sql;
+
+/** `withVariables` for values, which keep their types. */
+export function throughVariables<const Operands extends readonly Value[]>(
+  operands: Operands,
+  build: Build<Operands>,
+  variable?: string,
+): Sql {
+  const retype = (variables: readonly Sql[]): readonly Value[] =>
+    operands.map((operand, index) =>
+      operand.inline ? operand : typed(operand.type, variables[index] ?? operand),
+    );
+  return withVariables(operands, (variables) => build(retype(variables) as Operands), variable);
+}
+
 /** Builds SQL that mentions its operands several times, without growing exponentially when it is nested. */
 export function sharing<const Operands extends readonly Value[]>(
   operands: Operands,
-  build: (operands: Operands) => Sql,
+  build: Build<Operands>,
 ): Sql {
-  if (!operands.some((operand) => isCostly(operand, 'duckdb') || isCostly(operand, 'athena')))
-    return build(operands);
-  return withVariables(operands, (variables) => {
-    const retyped = operands.map((operand, index) =>
-      operand.inline ? operand : typed(operand.type, variables[index] ?? operand),
-    );
-    return build(retyped as readonly Value[] as Operands);
-  });
+  const hasCostly = operands.some((operand) => isCostly(operand, 'duckdb') || isCostly(operand, 'athena'));
+  return hasCostly ? throughVariables(operands, build) : build(operands);
 }
 
 export function substitute(template: Template, args: readonly Sql[]): Sql {

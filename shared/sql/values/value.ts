@@ -33,8 +33,8 @@ export interface Value extends Sql {
 }
 
 /** Takes the text alone, and forgets whatever else was known about it. */
-export function typed(type: SqlType, { athena, duckdb }: Sql): Value {
-  return { type, athena, duckdb };
+export function typed(type: SqlType, { athena, duckdb, lambdaDepth }: Sql): Value {
+  return { type, athena, duckdb, lambdaDepth };
 }
 
 export function nullOf(type: SqlType): Value {

@@ -1,0 +1,50 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { explainDuckDbError } from '../../shared/sql/duckdb-session.ts';
+import { functionsByName } from '../../shared/sql/functions/catalog.ts';
+import { expressionCases, failingExpressions } from './expression-cases.ts';
+import { selectOver } from './expression-inputs.ts';
+import { lakeOf } from './lake.ts';
+
+const lake = lakeOf();
+
+/** The other types arrive as text. */
+const engineTypes = {
+  boolean: 'BOOLEAN',
+  integer: 'INTEGER',
+  bigint: 'BIGINT',
+  double: 'DOUBLE',
+  decimal: 'DECIMAL',
+  varbinary: 'BLOB',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
+};
+
+it.each(expressionCases)('$expression', async ({ expression, type, answer }) => {
+  const { columns, rows, engineTypes: found } = await lake.run(selectOver([expression]));
+  expect([columns[0].type, rows]).toEqual([type, [[answer]]]);
+  expect(found[0].replace(/\(.*/, '')).toBe(
+    columns[0].isNumberText ? 'VARCHAR' : (engineTypes[type] ?? 'VARCHAR'),
+  );
+});
+
+it.each(failingExpressions)('%s fails as it runs', async (expression) => {
+  await lake.compile(selectOver([expression]));
+  await expect(lake.run(selectOver([expression]))).rejects.toThrow(
+    /^(Conversion|Out of Range|Invalid Input) Error/,
+  );
+});
+
+it('says why a query failed where Athena would', async () => {
+  const error = await lake.run(selectOver(['i / zero'])).catch((thrown) => thrown);
+  expect(explainDuckDbError(error.message)).toBe('Division by zero');
+});
+
+it('has a case for every function, and documents it', () => {
+  const cases = expressionCases.map(({ expression }) => expression).join(' ');
+  const manual = readFileSync(new URL('../../docs/sql.md', import.meta.url), 'utf8');
+  const isTried = ({ signature }) => signature.names.some((name) => new RegExp(`\\b${name}\\b`).test(cases));
+  const functions = [...functionsByName.values()];
+  expect(functions.filter(({ candidates }) => !candidates.some(isTried)).map(({ name }) => name)).toEqual([]);
+  expect(functions.map(({ name }) => name).filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
+});
