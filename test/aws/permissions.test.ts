@@ -46,12 +46,12 @@ describe('the replica catches a missing permission', () => {
 
 describe('a role stops at its job', () => {
   it.each<[Name, string, string]>([
-    ['ingest', 's3:GetObject', 'tables/logs/file'],
-    ['ingest', 's3:PutObject', 'tables/logs/file'],
-    ['writer', 's3:DeleteObject', 'tables/logs/file'],
+    ['ingest', 's3:GetObject', 'tables/logs-1/p_date=2026-01-31/a.parquet'],
+    ['ingest', 's3:PutObject', 'tables/logs-1/p_date=2026-01-31/a.parquet'],
+    ['writer', 's3:DeleteObject', 'tables/logs-1/p_date=2026-01-31/a.parquet'],
     ['writer', 's3:PutObject', 'streams/logs.json'],
-    ['api', 's3:PutObject', 'tables/logs/file'],
-    ['api', 's3:DeleteObject', 'tables/logs/file'],
+    ['api', 's3:PutObject', 'tables/logs-1/p_date=2026-01-31/a.parquet'],
+    ['api', 's3:DeleteObject', 'tables/logs-1/p_date=2026-01-31/a.parquet'],
     ['api', 's3:GetObject', 'spill/batch'],
     ['maintenance', 's3:DeleteObject', 'streams/logs.json'],
   ])('%s may not %s %s', (name, action, key) => {

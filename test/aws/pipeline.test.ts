@@ -3,6 +3,7 @@ import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, it } from 'vitest';
 import { logsRequest } from '../support/server-logs.ts';
 import { AwsError, type RecordedCall } from './replica/account.ts';
+import { writesDataFile } from './replica/aws-calls.ts';
 import { useDeployment } from './use-deployment.ts';
 
 const lakelet = useDeployment('http');
@@ -54,6 +55,29 @@ it.each([
   await lakelet.write(stream, logsRequest(['once']));
   expect(met).toBeGreaterThan(1);
   expect(await bodies(stream)).toEqual(['once']);
+});
+
+it('stores a row once when a second writer commits the same batch while the first is uploading it', async () => {
+  const request = logsRequest(['once']);
+  const upload = lakelet.account.holdNext(writesDataFile);
+  await lakelet.accept('raced', request);
+  const release = await upload;
+  await lakelet.accept('raced', request);
+  await expect.poll(() => bodies('raced'), { timeout: 60_000 }).toEqual(['once']);
+  release();
+  await lakelet.drained();
+  expect(await bodies('raced')).toEqual(['once']);
+});
+
+it('stores a row once when the writer dies with its commit on the way', async () => {
+  await lakelet.write('crashed', logsRequest(['before']));
+  const commit = lakelet.account.holdNext((call) => isCommitTo('crashed', call));
+  await lakelet.accept('crashed', logsRequest(['during']));
+  const release = await commit;
+  lakelet.functions.writer.recycle();
+  release();
+  await lakelet.drained();
+  expect(await bodies('crashed')).toEqual(['before', 'during']);
 });
 
 it('answers 503, which clients retry, when SQS fails', async () => {

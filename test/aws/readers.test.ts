@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { tableLimits, upkeepLimits } from '../../shared/limits.ts';
 import { askDeltalake, askTrino } from './outside-readers.ts';
+import { writesDataFile } from './replica/aws-calls.ts';
 import { useDeployment } from './use-deployment.ts';
 
 const lakelet = useDeployment('http');
@@ -47,16 +48,10 @@ describe('Trino and deltalake read a table through its life', () => {
 
   it('when it is empty', async () => {
     // The writer commits the schema first, so the table is empty for as long as its first file is held up.
-    let committing = Promise.resolve();
-    const upload = await new Promise<() => void>((isHeld) => {
-      lakelet.account.intercept = ({ operation, needs }, pass) =>
-        operation === 'PutObject' && needs[0]?.resource.endsWith('.parquet')
-          ? new Promise<void>((release) => isHeld(release)).then(pass)
-          : undefined;
-      committing = commit();
-    });
-    lakelet.account.intercept = undefined;
-    await expectBothToReadIt().finally(upload);
+    const upload = lakelet.account.holdNext(writesDataFile);
+    const committing = commit();
+    const release = await upload;
+    await expectBothToReadIt().finally(release);
     await committing;
   });
 

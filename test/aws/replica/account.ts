@@ -59,6 +59,17 @@ export class Account {
     return statements;
   }
 
+  /** Holds up the next call that matches. Resolves when it comes, to the function that lets it go on. */
+  holdNext(matches: (call: RecordedCall) => boolean): Promise<() => void> {
+    return new Promise((isHeld) => {
+      this.intercept = (call, pass) => {
+        if (!matches(call)) return undefined;
+        this.intercept = undefined;
+        return new Promise<void>((release) => isHeld(release)).then(pass);
+      };
+    });
+  }
+
   async handle(request: Request): Promise<Reply> {
     const { accessKey: role, service } = credentialOf(request);
     if (role === administrator) return this.#pass(request);

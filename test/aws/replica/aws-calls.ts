@@ -31,6 +31,10 @@ export function describeCall(stack: Stack, request: Request): AwsCall {
   return { service, operation, input, needs };
 }
 
+export function writesDataFile({ operation, needs }: AwsCall): boolean {
+  return operation === 'PutObject' && /\/p_date=.*\.parquet$/.test(needs[0]?.resource ?? '');
+}
+
 function resourcesOf(
   stack: Stack,
   service: string,
