@@ -71,8 +71,13 @@ describe('from the Collector through an HTTP API', () => {
     await expectAstronomyCounts();
   });
 
-  it('the counts are the same after compaction', async () => {
+  it('Trino reads the same values, in every column, after compaction has encoded them anew', async () => {
+    const { columns } = await askTrino(lakelet, 'SELECT * FROM traces LIMIT 0');
+    // A checksum ignores order, so each value is paired with its span.
+    const checksums = columns.map((name) => `checksum(concat(span_id, CAST("${name}" AS varchar)))`);
+    const before = await askTrino(lakelet, `SELECT ${checksums} FROM traces`);
     expect((await lakelet.job('traces', 'compact')).files_added).toBeGreaterThan(0);
+    expect(await askTrino(lakelet, `SELECT ${checksums} FROM traces`)).toEqual(before);
     await expectAstronomyCounts();
   });
 

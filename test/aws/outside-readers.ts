@@ -6,7 +6,7 @@ import { GetTableCommand } from '@aws-sdk/client-glue';
 import { runningParts } from './parts.ts';
 import { administrator } from './replica/account.ts';
 import type { Deployment } from './replica/deployment.ts';
-import { TrinoQuery } from './replica/trino-client.ts';
+import { parseWithNumbersAsText, TrinoQuery } from './replica/trino-client.ts';
 
 const script = fileURLToPath(new URL('read_delta.py', import.meta.url));
 
@@ -21,7 +21,7 @@ export async function askTrino({ athena, stack, functions }: Deployment, sql: st
   return { rows, columns: columns.map(({ name }) => name) };
 }
 
-/** Reads, with the Python package `deltalake`, the table at the location that Glue gives. */
+/** Reads, with the Python package `deltalake`, the table at the location that Glue gives. Numbers come as text. */
 export async function askDeltalake({ stack, clients }: Deployment, table: string, columns: string[]) {
   const { Table } = await clients.glue.send(
     new GetTableCommand({ DatabaseName: stack.output('DatabaseName'), Name: table }),
@@ -30,5 +30,5 @@ export async function askDeltalake({ stack, clients }: Deployment, table: string
   const { stdout } = await promisify(execFile)(join(runningParts().pythonBin, 'python'), args, {
     maxBuffer: 2 ** 26,
   });
-  return JSON.parse(stdout) as { version: number; columns: string[]; rows: unknown[][] };
+  return parseWithNumbersAsText(stdout) as { columns: string[]; rows: unknown[][] };
 }

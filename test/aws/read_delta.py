@@ -1,4 +1,4 @@
-"""Reads a Delta table with delta-rs, and prints its version, its columns and some of their values as JSON.
+"""Reads a Delta table with delta-rs, and prints its columns and the values of the named ones as JSON.
 
 Usage: read_delta.py S3_ENDPOINT ACCESS_KEY TABLE_URI COLUMN...
 """
@@ -22,7 +22,7 @@ def main(endpoint: str, access_key: str, uri: str, *columns: str) -> None:
     # Every column is decoded, so that a fault in one that is not printed still shows.
     rows = pa.table(QueryBuilder().register("t", table).execute("SELECT * FROM t").read_all())
     values = [list(row.values()) for row in rows.select(columns).to_pylist()]
-    json.dump({"version": table.version(), "columns": rows.column_names, "rows": values}, sys.stdout)
+    json.dump({"columns": rows.column_names, "rows": values}, sys.stdout)
 
 
 if __name__ == "__main__":

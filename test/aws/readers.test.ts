@@ -24,19 +24,21 @@ describe('Trino and deltalake read a table through its life', () => {
   }
 
   async function expectBothToReadIt() {
-    const names = written.some(({ attempt }) => attempt !== null) ? ['body', 'attempt'] : ['body'];
+    const names = [
+      'body',
+      'p_time_ns',
+      ...(written.some(({ attempt }) => attempt !== null) ? ['attempt'] : []),
+    ];
+    const expected = written.map(({ body, timeNs, attempt }) =>
+      [body, `${timeNs}`, attempt && `${attempt}`].slice(0, names.length),
+    );
     const [trino, deltalake] = await Promise.all([
       askTrino(lakelet, 'SELECT * FROM life ORDER BY body'),
       askDeltalake(lakelet, 'life', names),
     ]);
     expect(trino.columns.toSorted()).toEqual(deltalake.columns.toSorted());
-    expect(deltalake.rows.sort()).toEqual(written.map((row) => names.map((name) => row[name])));
-    const picked = trino.rows.map((row) =>
-      ['body', 'p_time_ns', 'attempt'].map((name) => row[trino.columns.indexOf(name)] ?? null),
-    );
-    expect(picked).toEqual(
-      written.map(({ body, timeNs, attempt }) => [body, String(timeNs), attempt && String(attempt)]),
-    );
+    expect(trino.rows.map((row) => names.map((name) => row[trino.columns.indexOf(name)]))).toEqual(expected);
+    expect(deltalake.rows.sort()).toEqual(expected);
 
     // Wrong statistics would make Trino skip the file that holds a row at the edge of its range.
     const last = written.at(-1);
@@ -138,15 +140,30 @@ it('both read the lists in a table of metrics', async () => {
   ];
   await lakelet.write('metrics', { resourceMetrics: [{ scopeMetrics: [{ metrics }] }] }, 'metrics');
   const names = ['metric_name', 'bucket_counts', 'explicit_bounds'];
+  const expected = [
+    ['latency', ['1', '0', '2'], ['0.5', '10.0']],
+    ['load', null, null],
+  ];
   for (const compacted of [false, true]) {
     if (compacted) expect(await lakelet.job('metrics', 'compact')).toMatchObject({ files_added: 1 });
-    expect((await askDeltalake(lakelet, 'metrics', names)).rows.sort()).toEqual([
-      ['latency', [1, 0, 2], [0.5, 10]],
-      ['load', null, null],
-    ]);
-    expect((await askTrino(lakelet, `SELECT ${names} FROM metrics ORDER BY 1`)).rows).toEqual([
-      ['latency', ['1', '0', '2'], ['0.5', '10.0']],
-      ['load', null, null],
-    ]);
+    expect((await askDeltalake(lakelet, 'metrics', names)).rows.sort()).toEqual(expected);
+    expect((await askTrino(lakelet, `SELECT ${names} FROM metrics ORDER BY 1`)).rows).toEqual(expected);
+  }
+});
+
+it('both read the ends of the range of integers, before and after compaction', async () => {
+  const values = ['-9223372036854775808', '9223372036854775807', '0', '-9223372036854775808', '1'];
+  const logRecords = values.map((intValue, index) => ({
+    timeUnixNano: `179000000${index}000000000`,
+    attributes: [{ key: 'n', value: { intValue } }],
+  }));
+  await lakelet.write('extremes', { resourceLogs: [{ scopeLogs: [{ logRecords }] }] });
+  for (const compacted of [false, true]) {
+    if (compacted) expect(await lakelet.job('extremes', 'compact')).toMatchObject({ files_added: 1 });
+    expect((await askTrino(lakelet, 'SELECT n FROM extremes ORDER BY p_time_ns')).rows.flat()).toEqual(
+      values,
+    );
+    const { rows } = await askDeltalake(lakelet, 'extremes', ['p_time_ns', 'n']);
+    expect(rows.sort().map(([, n]) => n)).toEqual(values);
   }
 });

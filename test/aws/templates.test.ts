@@ -11,9 +11,7 @@ const templatePath = (variant: Variant) => join(assemblyOf(parts, variant), temp
 
 it('cfn-lint finds nothing in any variant', async () => {
   const templates = Object.keys(variants).map((variant) => templatePath(variant as Variant));
-  // W3005 is a `DependsOn` that a reference already implies, which CDK writes for every function's role.
-  const args = ['--ignore-checks', 'W3005', '--template', ...templates];
-  expect(await run(join(parts.pythonBin, 'cfn-lint'), args)).toBe('');
+  expect(await run(join(parts.pythonBin, 'cfn-lint'), ['--template', ...templates])).toBe('');
 });
 
 describe('the bundles of the default template', () => {

@@ -28,6 +28,12 @@ interface Page {
   stats: { physicalInputBytes: string };
 }
 
+/** `JSON.parse` would round 64-bit integers, and lose how a double was spelt. */
+export function parseWithNumbersAsText(json: string): unknown {
+  const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.eE+-]*)/g;
+  return JSON.parse(json.replace(stringOrNumber, (token, number) => (number ? `"${number}"` : token)));
+}
+
 /** One statement over Trino's client protocol. Numbers stay as the text that Trino sent. */
 export class TrinoQuery {
   id: string | undefined;
@@ -65,11 +71,7 @@ export class TrinoQuery {
     const response = await fetch(url, { ...init, headers: this.#headers() });
     const text = await response.text();
     if (!response.ok) throw new Error(`Trino answered ${response.status}: ${text}`);
-    const page: Page = JSON.parse(
-      text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.eE+-]*)/g, (token, number) =>
-        number ? `"${number}"` : token,
-      ),
-    );
+    const page = parseWithNumbersAsText(text) as Page;
     this.id = page.id;
     this.columns = page.columns ?? this.columns;
     this.failure = page.error;
