@@ -121,6 +121,8 @@ export const queryLimits = {
   maxSqlColumns: 250_000,
   /** Parts of one array, map or row type, which could double with every subquery. Beyond: 400. */
   maxSqlTypeParts: 2000,
+  /** Lambdas inside lambdas, ours included; DuckDB plans twice as long for each, and cannot be interrupted. Beyond: 400. */
+  maxSqlLambdaNesting: 12,
 } as const;
 
 export const upkeepLimits = {

@@ -53,16 +53,32 @@ function inflateFrames(stream: Buffer, maxBytes: number): Uint8Array {
     const end = at + 4 <= stream.length ? at + 4 + stream.readUIntLE(at + 1, 3) : Infinity;
     if (end > stream.length) throw new Error('it ends inside a chunk');
     const type = stream[at]!;
-    // A checksum comes between a chunk's header and its content.
+    const checksumAt = at + 4;
     const content = stream.subarray(at + 8, end);
     at = end;
     if (type >= FIRST_SKIPPABLE_CHUNK) continue;
     if (type !== COMPRESSED_CHUNK && type !== PLAIN_CHUNK)
       throw new Error(`a chunk has the unknown type ${type}`);
     const part = type === PLAIN_CHUNK ? content : inflateBlock(content, maxBytes - size);
+    if (end < checksumAt + 4 || stream.readUInt32LE(checksumAt) !== maskedChecksum(part)) {
+      throw new Error('a chunk does not match its checksum');
+    }
     size += part.length;
     if (size > maxBytes) throw new TooLarge();
     if (part.length > 0) parts.push(part);
   }
   return Buffer.concat(parts);
+}
+
+const crcTable = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0x82f63b78 : 0);
+  return crc;
+});
+
+/** CRC-32C, rotated and offset as the framing format asks. */
+function maskedChecksum(bytes: Uint8Array): number {
+  let crc = -1;
+  for (let at = 0; at < bytes.length; at++) crc = crcTable[(crc ^ bytes[at]!) & 0xff]! ^ (crc >>> 8);
+  return (((~crc >>> 15) | (~crc << 17)) + 0xa282ead8) >>> 0;
 }

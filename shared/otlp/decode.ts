@@ -7,7 +7,7 @@ import { Decoding } from './decoding.ts';
 import { jsonToProtobuf } from './json-to-protobuf.ts';
 import { readLogs } from './logs.ts';
 import { readMetrics } from './metrics.ts';
-import { BadRecord, Rejections, wrongSignal } from './rejections.ts';
+import { Rejections, wrongSignal } from './rejections.ts';
 import type { OtlpEncoding, PartialSuccess } from './responses.ts';
 import { readTraces } from './traces.ts';
 
@@ -95,8 +95,7 @@ function decodesCleanly(signal: Signal, body: Uint8Array, now: number): boolean 
       .columns.some(({ source, ends }) => !ends && !defaultColumns.includes(source));
     return hasContent && rejections.count === 0;
   } catch (error) {
-    if (error instanceof WireError || error instanceof BadRecord || error instanceof RequestError)
-      return false;
+    if (error instanceof WireError || error instanceof RequestError) return false;
     throw error;
   }
 }
@@ -112,5 +111,5 @@ function refusalFor(error: unknown, signal: Signal, body: Uint8Array): unknown {
     const hint = body[0] === 0x7b ? ' It looks like JSON: send Content-Type: application/json.' : '';
     return refusal(`The body is not an OTLP ${signal} request in protobuf: ${error.message}.${hint}`);
   }
-  return error instanceof BadRecord ? refusal(`In a resource, scope or metric, ${error.message}.`) : error;
+  return error;
 }

@@ -21,6 +21,8 @@ export class Decoding<S extends Signal = Signal> {
   readonly json: JsonValues;
   readonly times: RecordTimes;
   readonly columns: ColumnNumbers<S>;
+  /** What is wrong with the resource, scope or metric around the records being read. */
+  private groupFault: BadRecord | undefined;
 
   constructor(
     signal: S,
@@ -41,12 +43,31 @@ export class Decoding<S extends Signal = Signal> {
     this.times = new RecordTimes(this.builder, this.columns.p_time_ns, now);
   }
 
+  /** Reads a resource, scope or metric: values that hold for all its records, then those. A bad head rejects them. */
+  group(end: number, readHead: () => void, readRecords: () => void): void {
+    const { reader, builder, groupFault: outerFault } = this;
+    const start = reader.position;
+    const run = builder.beginRun();
+    try {
+      readHead();
+    } catch (error) {
+      if (!(error instanceof BadRecord)) throw error;
+      this.groupFault ??= error;
+    }
+    reader.position = start;
+    readRecords();
+    builder.endRun(run);
+    this.groupFault = outerFault;
+    reader.position = end;
+  }
+
   /** Makes a row of the record that ends at `end`. If `read` finds it bad, only that record is rejected. */
   record(end: number, read: (decoding: this, end: number) => void): void {
     const { builder } = this;
     checkRecordCount(builder.rowCount + this.rejections.count);
     builder.beginRow();
     try {
+      if (this.groupFault) throw this.groupFault;
       read(this, end);
       builder.endRow();
     } catch (error) {

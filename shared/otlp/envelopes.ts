@@ -23,25 +23,25 @@ export function readRequest<S extends Signal>(decoding: Decoding<S>, items: Scop
   /** Both envelopes are a head (1), children (2) and a schema URL (3), which may come in any order. */
   function readEnvelope(level: 'resource' | 'scope', end: number): void {
     const isResource = level === 'resource';
-    const start = reader.position;
-    const firstCell = builder.cellCount;
-    const run = builder.beginRun();
-    while (reader.hasField(end)) {
-      const tag = reader.tag();
-      if (tag === 0x0a) (isResource ? readResource : readScope)(decoding, reader.enter());
-      else if (tag === 0x12) reader.delimited();
-      else if (tag === 0x1a)
-        decoding.text(isResource ? columns.resource_schema_url : columns.scope_schema_url);
-      else reader.skip(envelopeFields);
-    }
-    items.onEnvelope?.(level, firstCell);
-    reader.position = start;
-    while (reader.hasField(end)) {
-      if (reader.tag() !== 0x12) reader.skip();
-      else if (isResource) readEnvelope('scope', reader.enter());
-      else items.readItem(reader.enter());
-    }
-    builder.endRun(run);
+    const readHead = (): void => {
+      const firstCell = builder.cellCount;
+      while (reader.hasField(end)) {
+        const tag = reader.tag();
+        if (tag === 0x0a) (isResource ? readResource : readScope)(decoding, reader.enter());
+        else if (tag === 0x12) reader.delimited();
+        else if (tag === 0x1a)
+          decoding.text(isResource ? columns.resource_schema_url : columns.scope_schema_url);
+        else reader.skip(envelopeFields);
+      }
+      items.onEnvelope?.(level, firstCell);
+    };
+    decoding.group(end, readHead, () => {
+      while (reader.hasField(end)) {
+        if (reader.tag() !== 0x12) reader.skip();
+        else if (isResource) readEnvelope('scope', reader.enter());
+        else items.readItem(reader.enter());
+      }
+    });
   }
 
   while (reader.hasField(reader.bytes.length)) {

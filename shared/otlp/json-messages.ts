@@ -37,10 +37,13 @@ export class Message {
   /** By the length of each spelling, so that a key is found without making a string of it. */
   private readonly spellings: { readonly bytes: Buffer; readonly field: Field }[][] = [];
 
-  /** @param role A `record` becomes a row, and can be rejected alone. A `list` is one level of nesting. */
+  /**
+   * @param role A `record` becomes a row, and can be rejected alone. A bad value in a `group` rejects the
+   * records inside it. A `list` is one level of nesting.
+   */
   constructor(
     specs: FieldSpecs,
-    readonly role?: 'record' | 'list',
+    readonly role?: 'record' | 'group' | 'list',
   ) {
     this.define(specs);
   }
@@ -201,37 +204,46 @@ const summaryPoint = point(7, 8, {
 });
 
 const data = (points: Message, specs: FieldSpecs = {}): Message =>
-  new Message({ dataPoints: [1, points, 'repeated'], ...specs });
+  new Message({ dataPoints: [1, points, 'repeated'], ...specs }, 'group');
 const temporality: FieldSpecs = {
   aggregationTemporality: [2, { prefix: 'aggregation_temporality_', names: temporalities }],
 };
 
-const metric = new Message({
-  name: [1, 'string'],
-  description: [2, 'string'],
-  unit: [3, 'string'],
-  gauge: [5, data(numberPoint)],
-  sum: [7, data(numberPoint, { ...temporality, isMonotonic: [3, 'bool'] })],
-  histogram: [9, data(histogramPoint, temporality)],
-  exponentialHistogram: [10, data(exponentialPoint, temporality)],
-  summary: [11, data(summaryPoint)],
-  metadata: [12, keyValue, 'repeated'],
-});
+const metric = new Message(
+  {
+    name: [1, 'string'],
+    description: [2, 'string'],
+    unit: [3, 'string'],
+    gauge: [5, data(numberPoint)],
+    sum: [7, data(numberPoint, { ...temporality, isMonotonic: [3, 'bool'] })],
+    histogram: [9, data(histogramPoint, temporality)],
+    exponentialHistogram: [10, data(exponentialPoint, temporality)],
+    summary: [11, data(summaryPoint)],
+    metadata: [12, keyValue, 'repeated'],
+  },
+  'group',
+);
 
 /** The `instrumentationLibrary` names are from before OTLP 0.15. On the wire they are the same fields. */
 function request(suffix: string, itemsName: string, item: Message): Message {
-  const scoped = new Message({
-    scope: [1, scope],
-    instrumentationLibrary: [1, scope],
-    [itemsName]: [2, item, 'repeated'],
-    schemaUrl: [3, 'string'],
-  });
-  const envelope = new Message({
-    resource: [1, resource],
-    [`scope${suffix}`]: [2, scoped, 'repeated'],
-    [`instrumentationLibrary${suffix}`]: [2, scoped, 'repeated'],
-    schemaUrl: [3, 'string'],
-  });
+  const scoped = new Message(
+    {
+      scope: [1, scope],
+      instrumentationLibrary: [1, scope],
+      [itemsName]: [2, item, 'repeated'],
+      schemaUrl: [3, 'string'],
+    },
+    'group',
+  );
+  const envelope = new Message(
+    {
+      resource: [1, resource],
+      [`scope${suffix}`]: [2, scoped, 'repeated'],
+      [`instrumentationLibrary${suffix}`]: [2, scoped, 'repeated'],
+      schemaUrl: [3, 'string'],
+    },
+    'group',
+  );
   return new Message({ [`resource${suffix}`]: [1, envelope, 'repeated'] });
 }
 

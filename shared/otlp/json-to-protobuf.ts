@@ -29,7 +29,7 @@ class Transcoder {
   /** The fields around the value being read, for messages. */
   private readonly path: string[] = [];
   private unknownKey: string | undefined;
-  private recordCount = 0;
+  private recordsWritten = 0;
 
   constructor(
     private readonly signal: Signal,
@@ -49,8 +49,10 @@ class Transcoder {
     return { protobuf: this.writer.finish(), unknownKey: this.unknownKey };
   }
 
-  private members(message: Message, depth: number): void {
+  /** Only a group reads on past a bad value, and then returns it. */
+  private members(message: Message, depth: number): BadRecord | undefined {
     const { reader, path } = this;
+    let fault: BadRecord | undefined;
     for (let more = reader.nextMember(true); more; more = reader.nextMember(false)) {
       const field = message.fieldNamed(reader.text, reader.start, reader.end);
       if (!field) {
@@ -59,11 +61,17 @@ class Transcoder {
         reader.literal();
       } else {
         path.push(field.name);
-        if (field.isRepeated) this.items(field, depth);
-        else this.value(field, depth);
+        if (message.role === 'group') fault = this.attempt(() => this.member(field, depth)) ?? fault;
+        else this.member(field, depth);
         path.pop();
       }
     }
+    return fault;
+  }
+
+  private member(field: Field, depth: number): void {
+    if (field.isRepeated) this.items(field, depth);
+    else this.value(field, depth);
   }
 
   private skipUnknown(): void {
@@ -115,27 +123,40 @@ class Transcoder {
   }
 
   private message(field: Field, message: Message, depth: number): void {
+    const { writer, recordsWritten } = this;
     checkNesting(depth);
-    const start = this.writer.beginMessage(field.number);
-    this.members(message, depth);
-    this.writer.endMessage(start);
+    const written = writer.length;
+    const start = writer.beginMessage(field.number);
+    const fault = this.members(message, depth);
+    writer.endMessage(start);
+    if (!fault) return;
+    writer.length = written;
+    for (; this.recordsWritten > recordsWritten; this.recordsWritten--) this.rejections.add(fault.message);
   }
 
   private record(field: Field, message: Message): void {
+    checkRecordCount(this.recordsWritten + this.rejections.count);
+    const fault = this.attempt(() => this.message(field, message, 0));
+    if (fault) this.rejections.add(fault.message);
+    else this.recordsWritten++;
+  }
+
+  /** Writes the next value, or else, when something in it is bad, moves past it and returns what. */
+  private attempt(write: () => void): BadRecord | undefined {
     const { reader, writer, path } = this;
     const { position } = reader;
     const written = writer.length;
     const pathLength = path.length;
-    checkRecordCount(this.recordCount++);
     try {
-      this.message(field, message, 0);
+      write();
+      return undefined;
     } catch (error) {
       if (!(error instanceof BadRecord)) throw error;
-      this.rejections.add(error.message);
       writer.length = written;
       path.length = pathLength;
       reader.position = position;
       reader.skipValue();
+      return error;
     }
   }
 

@@ -15,6 +15,8 @@ function readLogRecord(decoding: Decoding<'logs'>, end: number): void {
   let observedLow = 0;
   let observedHigh = 0;
   let severity = 0;
+  let bodyStart = 0;
+  let bodyEnd = 0;
   while (reader.hasField(end)) {
     switch (reader.tag()) {
       case 0x09:
@@ -32,7 +34,8 @@ function readLogRecord(decoding: Decoding<'logs'>, end: number): void {
         decoding.text(columns.severity_text);
         break;
       case 0x2a:
-        readBody(decoding, reader.enter());
+        reader.delimited();
+        ({ start: bodyStart, end: bodyEnd } = reader);
         break;
       case 0x32:
         decoding.attribute(decoding.keys.roots.record, reader.enter());
@@ -57,6 +60,8 @@ function readLogRecord(decoding: Decoding<'logs'>, end: number): void {
         reader.skip(logRecordFields);
     }
   }
+  reader.position = bodyStart;
+  readBody(decoding, bodyEnd);
   builder.setInt(columns.severity_number, severity);
   const wasObserved = (observedLow | observedHigh) !== 0;
   if (wasObserved) builder.set(columns.observed_time_ns, observedLow, observedHigh);

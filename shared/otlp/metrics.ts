@@ -51,24 +51,31 @@ function readMetric(
   scopeHash: SeriesHash,
 ): void {
   const { reader, builder, columns } = decoding;
-  const firstCell = builder.cellCount;
-  const run = builder.beginRun();
-  const data = readMetricHead(decoding, end);
-  if (data) {
-    const points = readDataHead(decoding, data);
-    const metricHash = seriesIds.extend(scopeHash, firstCell);
-    const readRow = (_: MetricDecoding, pointEnd: number): void => {
-      const pointCell = builder.cellCount;
-      readPoint(decoding, data.type.point, pointEnd);
-      seriesIds.set(columns.series_id, seriesIds.extend(metricHash, pointCell));
-    };
+  const metadata: number[] = [];
+  let data: MetricData | undefined;
+  let points: number[] = [];
+  let metricHash = scopeHash;
+  const readHead = (): void => {
+    const firstCell = builder.cellCount;
+    data = readMetricHead(decoding, end, metadata);
+    if (data) points = readDataHead(decoding, data);
+    metricHash = seriesIds.extend(scopeHash, firstCell);
+    if (metadata.length === 0) return;
+    const start = builder.arena.length;
+    decoding.json.map(metadata);
+    builder.setText(columns.metric_metadata, start, builder.arena.length);
+  };
+  const readRow = (_: MetricDecoding, pointEnd: number): void => {
+    const firstCell = builder.cellCount;
+    readPoint(decoding, data!.type.point, pointEnd);
+    seriesIds.set(columns.series_id, seriesIds.extend(metricHash, firstCell));
+  };
+  decoding.group(end, readHead, () => {
     for (let index = 0; index < points.length; index += 2) {
       reader.position = points[index]!;
       decoding.record(points[index + 1]!, readRow);
     }
-  }
-  builder.endRun(run);
-  reader.position = end;
+  });
 }
 
 interface MetricData {
@@ -77,10 +84,9 @@ interface MetricData {
   readonly end: number;
 }
 
-/** Sets what a `Metric` says of itself. Undefined for one with no data. */
-function readMetricHead(decoding: MetricDecoding, end: number): MetricData | undefined {
-  const { reader, builder, columns } = decoding;
-  const metadata: number[] = [];
+/** Sets a `Metric`'s texts, and notes where its metadata and its data are. Undefined for one with no data. */
+function readMetricHead(decoding: MetricDecoding, end: number, metadata: number[]): MetricData | undefined {
+  const { reader, columns } = decoding;
   let data: MetricData | undefined;
   while (reader.hasField(end)) {
     const tag = reader.tag();
@@ -93,11 +99,6 @@ function readMetricHead(decoding: MetricDecoding, end: number): MetricData | und
     else if (tag === 0x1a) decoding.text(columns.metric_unit);
     else if (tag === 0x62) reader.collect(metadata);
     else reader.skip(metricFields);
-  }
-  if (metadata.length > 0) {
-    const start = builder.arena.length;
-    decoding.json.map(metadata);
-    builder.setText(columns.metric_metadata, start, builder.arena.length);
   }
   return data;
 }

@@ -79,7 +79,7 @@ function readSpan(decoding: SpanDecoding, end: number): void {
         decoding.rareCount(columns.dropped_links_count, reader.varint());
         break;
       case 0x7a:
-        status = readStatus(decoding, reader.enter());
+        status = readStatus(decoding, reader.enter(), status);
         break;
       case 0x85:
         decoding.rareCount(columns.flags, reader.fixed32());
@@ -125,9 +125,10 @@ function setTimes(
   else times.setArrival();
 }
 
-function readStatus(decoding: SpanDecoding, end: number): number {
+/** Protobuf merges a message that comes in parts, so a part with no code keeps the earlier one. */
+function readStatus(decoding: SpanDecoding, end: number, earlierCode: number): number {
   const { reader } = decoding;
-  let code = 0;
+  let code = earlierCode;
   while (reader.hasField(end)) {
     const tag = reader.tag();
     if (tag === 0x12) decoding.text(decoding.columns.status_message);

@@ -10,8 +10,8 @@ export interface KeyColumn {
 export class ColumnNames {
   private readonly columns: TableColumn[] = [];
   private readonly byKey = new Map<string, TableColumn[]>();
-  /** Names of columns, and names that keys have though no column of theirs does yet. */
-  private readonly taken = new Set<string>();
+  /** The names of columns and of keys, and one that JavaScript's readers would lose from their row objects. */
+  private readonly taken = new Set(['__proto__']);
 
   constructor(private readonly base: TableSchema) {
     for (const column of base.columns) this.append(column);

@@ -22,7 +22,7 @@ it.each([
   [column(['a', 'b']), 'a_b'],
   [column('Größe'), 'gro_e'],
   [column('@timestamp'), '_timestamp'],
-  [column('__proto__'), '__proto__'],
+  [column('__proto__'), '__proto___2'],
   [column(''), 'key'],
   [column('名前'), 'key'],
   [column('span_id'), 'span_id_2'],
