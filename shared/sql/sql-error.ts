@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { quote, RequestError } from '../errors.ts';
 
-export type SqlErrorCode =
+type SqlErrorCode =
   | 'invalid_sql'
   | 'refused_sql'
   | 'query_too_large'

@@ -42,6 +42,7 @@ it.each([
   ],
   ['logs WHERE date(p_timestamp) = current_date', ['p_date in 2026-03-10']],
   ["logs WHERE p_date >= date_format(date_add('day', -2, now()), '%Y-%m-%d')", ['p_date >= 2026-03-08']],
+  ['logs WHERE flags > 1e3', ['flags > 1000']],
   ['logs WHERE p_date < current_date', ['p_date < 2026-03-10']],
   ['(SELECT * FROM logs) WHERE flags = 1', ['flags in 1']],
   ['(WITH l AS (TABLE logs) SELECT * FROM l) WHERE flags = 1', ['flags in 1']],

@@ -15,7 +15,7 @@ import { bindWindow, sortSql } from './bind-window.ts';
 import type { Context } from './scope.ts';
 
 /** Forms that look like functions but decide how their arguments are bound. */
-export const specialForms: ReadonlyMap<string, (call: Call, context: Context) => Value> = new Map([
+const specialForms: ReadonlyMap<string, (call: Call, context: Context) => Value> = new Map([
   ['try', bindTry],
   ['grouping', bindGrouping],
 ]);

@@ -7,7 +7,7 @@ import type { Value } from '../values/value.ts';
 import { findField, namesLike } from './find-field.ts';
 import type { Context, Field, Scope, Source } from './scope.ts';
 
-export interface Resolution {
+interface Resolution {
   readonly scope: Scope;
   readonly field: Field;
   readonly name: Name;

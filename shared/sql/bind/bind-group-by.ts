@@ -8,7 +8,7 @@ import { bindExpression } from './bind-expression.ts';
 import type { Context } from './scope.ts';
 import { atOrdinal, bareName, findSelected, type Selected } from './select-list.ts';
 
-export interface Grouping {
+interface Grouping {
   readonly sql: Sql;
   readonly keys: readonly Value[];
 }

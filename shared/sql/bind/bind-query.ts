@@ -12,7 +12,7 @@ import { type Field, Scope } from './scope.ts';
 import { atOrdinal } from './select-list.ts';
 
 /** A query whose outermost select list is still to be written, so that it can be chosen freely. */
-export interface OpenQuery {
+interface OpenQuery {
   readonly fields: readonly Field[];
   /** Athena drops an ORDER BY in a subquery, so the list goes into the very SELECT that sorts. */
   readonly close: (selectList: Sql, maxRows?: number) => Sql;

@@ -19,7 +19,7 @@ import {
   type Selected,
 } from './select-list.ts';
 
-export interface BoundSelect extends BoundQuery {
+interface BoundSelect extends BoundQuery {
   /** A column for each ORDER BY item, by which the query around this one sorts. */
   readonly sortFields: readonly Field[];
 }

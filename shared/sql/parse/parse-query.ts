@@ -15,7 +15,7 @@ const otherStatements =
   PREPARE, EXECUTE, DEALLOCATE, EXPLAIN, SHOW, DESCRIBE, DESC, USE, SET, RESET, CALL, START, BEGIN, COMMIT,
   ROLLBACK, COPY, ATTACH, DETACH, INSTALL, LOAD, PRAGMA, EXPORT, IMPORT, CHECKPOINT, SUMMARIZE`.split(/,\s+/);
 
-export function seesQuery(parser: Parser, ahead = 0): boolean {
+function seesQuery(parser: Parser, ahead = 0): boolean {
   const { key } = parser.peek(ahead);
   if (key === 'SELECT' || key === 'WITH') return true;
   if (key === 'TABLE') return parser.seesName(ahead + 1);

@@ -41,6 +41,7 @@ function adaptLiterals(values: readonly Value[]): readonly Value[] {
   return values.map((value) => {
     const { constant } = value;
     if (isDayText && isDay(value) && typeof constant === 'bigint') return literal(formatDay(constant));
+    if (isWhole(subject.type) && Number.isSafeInteger(constant)) return literal(BigInt(Number(constant)));
     if (typeof constant !== 'string') return value;
     if (isTemporal(subject.type)) return timeInText(value, false);
     if (isNumber(subject) && (!subject.type.loose || numberIn(constant) !== undefined))

@@ -21,7 +21,7 @@ export function numberIn(text: string): bigint | number | undefined {
   return match(numberPattern) ? Number(text) : undefined;
 }
 
-export function wholeInText(text: Sql, type = 'BIGINT'): Sql {
+function wholeInText(text: Sql, type = 'BIGINT'): Sql {
   return sql`TRY_CAST(regexp_extract(${text}, '${wholePattern}', 1) AS ${type})`;
 }
 

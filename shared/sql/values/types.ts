@@ -24,7 +24,7 @@ export const plainKinds = [
 /** What a key of several types mostly is: `int` if it began as one and never was a double, and so on. */
 export type Origin = 'int' | 'double' | 'bytes' | 'text';
 
-export interface RowField {
+interface RowField {
   readonly name?: string;
   readonly type: SqlType;
 }
