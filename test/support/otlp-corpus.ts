@@ -2,8 +2,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { ZSTDDecoder } from 'zstddec';
 
-/** The Astronomy Shop capture: 64,151 spans in 465 protobuf requests. */
+/** The Astronomy Shop capture, which is 465 protobuf requests. */
 export const astronomyFile = 'stef/astronomy-oteltraces.zst';
+export const astronomySpans = 64_151;
 
 export interface CorpusFile {
   signal: 'logs' | 'traces' | 'metrics';

@@ -1,0 +1,91 @@
+import { join } from 'node:path';
+import protobuf from 'protobufjs';
+import { astronomyRequests, astronomySpans } from '../support/otlp-corpus.ts';
+import { writeFrames } from './frames.ts';
+import type { Benchmark } from './harness.ts';
+import { megabytes, rateOf, times, whole } from './report.ts';
+
+const leastSpeedRatio = 10;
+const mostBytes = 1e9;
+/** Peak memory depends on when the garbage collector happens to run. */
+const memoryTolerance = 0.1;
+
+/** From the Astronomy Shop's request bytes to committed Parquet. */
+export const ingestBenchmark: Benchmark = async ({ folder, measure }) => {
+  const requests = await astronomyRequests();
+  const inputOf = (copies: number) => ({
+    input: writeFrames(join(folder, `astronomy-${copies}`), freshCopies(requests, copies)),
+    records: astronomySpans * copies,
+  });
+  const once = inputOf(1);
+  const cases = [
+    { label: 'Baseline, attributes as JSON text', workload: 'plain-ingest', variant: 'json', ...once },
+    { label: 'Baseline, a column per key', workload: 'plain-ingest', variant: 'columns', ...once },
+    { label: 'Lakelet', workload: 'lakelet-ingest', ...once },
+    { label: 'Lakelet, ten times the input', workload: 'lakelet-ingest', ...inputOf(10) },
+  ];
+  const results = await measure(cases);
+  const [asJson, asColumns, ours, tenfold] = results;
+  const baselineRate = Math.max(rateOf(asJson), rateOf(asColumns));
+  const speedRatio = rateOf(ours) / baselineRate;
+  const peakBytes = Math.max(ours.peakBytes, tenfold.peakBytes);
+  const growth = tenfold.peakBytes / ours.peakBytes;
+  return {
+    title: `Ingest: ${whole(astronomySpans)} spans, from request bytes to committed Parquet`,
+    table: [
+      ['Path', 'Spans per CPU-second', 'Ratio', 'Bytes per span', 'Peak RSS'],
+      ...results.map((result, index) => [
+        cases[index].label,
+        whole(rateOf(result)),
+        times(rateOf(result) / baselineRate),
+        (result.outputBytes / result.records).toFixed(1),
+        megabytes(result.peakBytes),
+      ]),
+    ],
+    targets: [
+      {
+        description: `At least ${leastSpeedRatio} times the faster baseline`,
+        found: times(speedRatio),
+        isMet: speedRatio >= leastSpeedRatio,
+      },
+      {
+        description: `Under ${megabytes(mostBytes)}`,
+        found: megabytes(peakBytes),
+        isMet: peakBytes < mostBytes,
+      },
+      {
+        description: `No more memory at ten times the input, within ${memoryTolerance * 100}%`,
+        found: times(growth),
+        isMet: growth <= 1 + memoryTolerance,
+      },
+    ],
+  };
+};
+
+/** The capture, and then copies of it with other ids, so that none is a retry or compresses as a repeat. */
+function* freshCopies(requests: Buffer[], copies: number) {
+  for (let copy = 0; copy < copies; copy++) {
+    for (const original of requests) {
+      const request = Buffer.from(original);
+      const spans = [1, 2, 2].reduce(
+        (messages, field) => messages.flatMap((bytes) => contentsOf(bytes, [field])),
+        [request],
+      );
+      for (const id of spans.flatMap((span) => contentsOf(span, [1, 2, 4]))) {
+        id.set(id.map((byte) => byte ^ copy));
+      }
+      yield request;
+    }
+  }
+}
+
+/** Views of a message's length-delimited fields that have one of the given numbers. */
+function contentsOf(message: Uint8Array, fields: number[]) {
+  const contents: Uint8Array[] = [];
+  for (const reader = protobuf.Reader.create(message); reader.pos < reader.len; ) {
+    const tag = reader.uint32();
+    if (fields.includes(tag >>> 3)) contents.push(reader.bytes());
+    else reader.skipType(tag & 7);
+  }
+  return contents;
+}
