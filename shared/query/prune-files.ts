@@ -1,4 +1,5 @@
 import type { ScanFilter } from '../sql/compiled-query.ts';
+import { numberIn } from '../sql/values/mixed.ts';
 import type { Bound, DataFile, FileStatistics, Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
 
@@ -17,8 +18,19 @@ export function pruneFiles(snapshot: Snapshot, filters: readonly ScanFilter[]): 
 
 function partitionMayMatch(filter: ScanFilter, file: DataFile): boolean {
   const value = file.partitionValues[filter.column];
+  // In a custom partition null means "not known", so such a file may hold any value.
+  if (filter.column !== 'p_date') return !value || customMayMatch(filter, value);
   // No comparison holds for null, which Delta also spells as the empty string.
   return value ? rangeMayMatch(filter, value, value) : false;
+}
+
+/** A number in the filter is compared with the number that the text spells, which for a boolean is 0 or 1. */
+function customMayMatch(filter: ScanFilter, text: string): boolean {
+  const number = text === 'true' || text === 'false' ? Number(text === 'true') : numberIn(text);
+  return filter.values.some((value) => {
+    const own = typeof value === 'string' ? text : number === undefined ? undefined : Number(number);
+    return own !== undefined && rangeMayMatch({ ...filter, values: [value] }, own, own);
+  });
 }
 
 function statisticsMayMatch(filter: ScanFilter, statistics: FileStatistics): boolean {

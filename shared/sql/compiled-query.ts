@@ -34,7 +34,7 @@ export interface CompileRequest {
 
 /** Holds for every row that the query needs from a scan, so a file in which it cannot hold is skipped. */
 export interface ScanFilter {
-  /** A stored column. Values have the form of its statistics. */
+  /** A stored column. Values have the form of its statistics. On a custom partition, see `partitionConditions`. */
   readonly column: string;
   /** `in` holds for any of `values`; the others have exactly one. */
   readonly operator: 'in' | '<' | '<=' | '>' | '>=';

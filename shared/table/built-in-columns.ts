@@ -1,4 +1,4 @@
-import type { TableSchema, ValueType } from './columns.ts';
+import type { TableColumn, TableSchema, ValueType } from './columns.ts';
 
 export const signals = ['logs', 'traces', 'metrics'] as const;
 export type Signal = (typeof signals)[number];
@@ -108,6 +108,11 @@ export const statisticsColumns: ReadonlySet<string> = new Set([
   'status_code',
   'metric_name',
 ]);
+
+/** A JSON event's key may have one of those names, and a type for which bounds are not kept. */
+export function measuredColumns({ columns }: TableSchema): TableColumn[] {
+  return columns.filter(({ name, key }) => !key && statisticsColumns.has(name));
+}
 
 export function initialSchema(kind: StreamKind): TableSchema {
   const columns = Object.entries(builtInColumns[kind]).map(([name, type]) => ({ name, type }));

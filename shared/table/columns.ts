@@ -47,14 +47,34 @@ export interface TableColumn {
   readonly key?: NamedKey;
 }
 
+/**
+ * A Delta partition column that repeats a field as text, or is null where that is not known.
+ * The field's own columns stay in the files, so this one serves only to skip files.
+ */
+export interface CustomPartition {
+  /** No column has it. It is the key's name where that was free. */
+  readonly name: string;
+  /** As the stream's setting spells it. */
+  readonly field: string;
+  /** The key, or the built-in column, that the field was found to mean. */
+  readonly source: NamedKey | string;
+}
+
 /** Columns are only ever appended, and a file that lacks one reads it as null. */
 export interface TableSchema {
   readonly columns: readonly TableColumn[];
   /** Strings that live in the log and in folder names, not inside files. `p_date` is the first. */
   readonly partitionColumns: readonly string[];
+  /** The partition columns after `p_date`, in order. They are not among `columns`. */
+  readonly customPartitions?: readonly CustomPartition[];
 }
 
 /** A string that is equal exactly when the keys are. */
 export function keyId(key: Key): string {
   return `${key.scope}${JSON.stringify(key.path)}`;
+}
+
+/** The same for a key or a built-in column's name. */
+export function sourceId(source: Key | string): string {
+  return typeof source === 'string' ? source : keyId(source);
 }

@@ -12,7 +12,8 @@ import {
 } from './actions.ts';
 import type { CommittedBatch } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
-import { formatColumns } from './delta-schema.ts';
+import { withDeletion } from './deleted-totals.ts';
+import { formatSchema } from './delta-schema.ts';
 import type { DataFile } from './snapshot.ts';
 
 /** What one commit does. */
@@ -23,7 +24,7 @@ export interface Change {
   readonly dataChange: boolean;
   /** The whole new schema. The first commit needs one. */
   readonly schema?: TableSchema;
-  /** Adding a path that is live replaces its entry. */
+  /** Adding a path that is live replaces its entry, but for its partition, which only a new schema changes. */
   readonly add?: readonly DataFile[];
   readonly remove?: readonly DataFile[];
   readonly batches?: readonly CommittedBatch[];
@@ -33,10 +34,12 @@ export interface Change {
 export function actionsOf(change: Change, current: MetaData | undefined, now: number): Action[] {
   const { operation, dataChange, schema, add = [], remove = [], batches } = change;
   const lakeletBatches = batches?.map(({ id, acceptedAt }): [string, number] => [id, acceptedAt]);
+  let metaData = schema && metaDataOf(schema, current, now);
+  if (current && dataChange && remove.length > 0) metaData = withDeletion(metaData ?? current, remove, add);
   return [
     { commitInfo: { timestamp: now, operation, txnId: randomUUID(), lakeletBatches } },
     ...(current ? [] : [{ protocol }]),
-    ...(schema ? [{ metaData: metaDataOf(schema, current, now) }] : []),
+    ...(metaData ? [{ metaData }] : []),
     ...remove.map((file) => removeAction(file.path, now, dataChange)),
     ...add.map((file) => addAction(file, dataChange)),
   ];
@@ -46,7 +49,7 @@ function metaDataOf(schema: TableSchema, current: MetaData | undefined, now: num
   return {
     id: current?.id ?? randomUUID(),
     format: { provider: 'parquet', options: {} },
-    schemaString: formatColumns(schema.columns),
+    schemaString: formatSchema(schema),
     partitionColumns: [...schema.partitionColumns],
     configuration: current?.configuration ?? {
       ...tableFormat,

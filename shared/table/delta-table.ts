@@ -69,7 +69,7 @@ export class DeltaTable {
       // After a long pause, clean-up may have freed the version that we are about to take.
       if (clock.now() - startedAt > maxSnapshotAgeMs) continue;
       checkFilesAreFresh(change, base.snapshot, clock.now());
-      const actions = actionsOf(change, base.metaData, clock.now());
+      const actions = actionsOf(inLivePartitions(change, base.snapshot), base.metaData, clock.now());
       if (await this.log.writeCommit(base.snapshot.version + 1, actions)) {
         const committed = applyCommits(base, [actions]);
         this.adopt(committed);
@@ -161,6 +161,16 @@ export class DeltaTable {
 
 function commitsSinceCheckpoint(state: LogState): number {
   return state.snapshot.version - state.checkpointVersion;
+}
+
+/** The table's partitions may have changed since the caller read the entries that it adds again. */
+function inLivePartitions(change: Change, { files }: Snapshot): Change {
+  if (change.schema) return change;
+  const add = change.add?.map((file) => ({
+    ...file,
+    partitionValues: (files.get(file.path) ?? file).partitionValues,
+  }));
+  return { ...change, add };
 }
 
 /** Clean-up takes an old file that no commit names for an orphan, and may be deleting it already. */

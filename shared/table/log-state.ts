@@ -2,7 +2,8 @@ import { FormatError, messageOf } from '../errors.ts';
 import { type Action, addAction, dataFileOf, type MetaData, protocol, removeAction } from './actions.ts';
 import type { CommittedBatch } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
-import { parseColumns } from './delta-schema.ts';
+import { deletedIn } from './deleted-totals.ts';
+import { parseSchema } from './delta-schema.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** What replaying a table's log gives. Never changed in place. */
@@ -18,7 +19,13 @@ export interface LogState {
 
 export function emptyState(schema: TableSchema): LogState {
   return {
-    snapshot: { version: -1, schema, files: new Map(), tombstones: new Map() },
+    snapshot: {
+      version: -1,
+      schema,
+      files: new Map(),
+      tombstones: new Map(),
+      deleted: { rows: 0, bytes: 0 },
+    },
     metaData: undefined,
     checkpointVersion: -1,
     recentBatches: [],
@@ -53,12 +60,13 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
   }
   if (!metaData) throw new FormatError(`The log has no schema at version ${version}.`);
   const schema = metaData === state.metaData ? state.snapshot.schema : schemaOf(metaData);
-  return { ...state, snapshot: { version, schema, files, tombstones }, metaData, recentBatches };
+  const deleted = deletedIn(metaData.configuration);
+  return { ...state, snapshot: { version, schema, files, tombstones, deleted }, metaData, recentBatches };
 }
 
 function schemaOf({ schemaString, partitionColumns }: MetaData): TableSchema {
   try {
-    return { columns: parseColumns(schemaString), partitionColumns };
+    return parseSchema(schemaString, partitionColumns);
   } catch (cause) {
     throw new FormatError(`The table's schema is damaged, or is not Lakelet's: ${messageOf(cause)}`, {
       cause,

@@ -35,4 +35,6 @@ export interface Snapshot {
   readonly files: ReadonlyMap<string, DataFile>;
   /** When each recently removed file left the table, by path. */
   readonly tombstones: ReadonlyMap<string, number>;
+  /** All that retention and deletion have ever taken out of the table. */
+  readonly deleted: { readonly rows: number; readonly bytes: number };
 }

@@ -43,12 +43,23 @@ export function newestRowOf(file: DataFile, schema: TableSchema): number {
 
 /** The files of each partition, under keys that come in order of date. Rows never move between partitions. */
 export function byPartition(files: Iterable<DataFile>, schema: TableSchema): Map<string, DataFile[]> {
-  const partitions = new Map<string, DataFile[]>();
+  return grouped(files, (file) =>
+    JSON.stringify(schema.partitionColumns.map((name) => file.partitionValues[name])),
+  );
+}
+
+/** The files of each day, in order. Unlike its custom partitions, a file's day never changes. */
+export function byDay(files: Iterable<DataFile>): Map<string, DataFile[]> {
+  return grouped(files, dateOf);
+}
+
+function grouped(files: Iterable<DataFile>, keyOf: (file: DataFile) => string): Map<string, DataFile[]> {
+  const groups = new Map<string, DataFile[]>();
   for (const file of files) {
-    const key = JSON.stringify(schema.partitionColumns.map((name) => file.partitionValues[name]));
-    const partition = partitions.get(key) ?? [];
-    partition.push(file);
-    partitions.set(key, partition);
+    const key = keyOf(file);
+    const group = groups.get(key) ?? [];
+    group.push(file);
+    groups.set(key, group);
   }
-  return new Map([...partitions].sort(([a], [b]) => (a < b ? -1 : 1)));
+  return new Map([...groups].sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -1,9 +1,8 @@
 import { FormatError } from '../errors.ts';
 import type { Change } from '../table/commit-file.ts';
-import { newDataPath, putDataFile } from '../table/data-paths.ts';
+import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
-import { dateOf } from './file-facts.ts';
 import type { RewrittenFile } from './rewriter.ts';
 import type { TableVisit } from './table-visit.ts';
 
@@ -42,15 +41,20 @@ export async function replaceFiles(
   await visit.checkLog();
   const add: DataFile[] = [];
   if (output) {
-    const path = newDataPath(dateOf(first));
+    const latest = await table.refresh();
+    const { partitionValues } = latest.files.get(first.path) ?? first;
+    const path = new DataPaths(latest).next(partitionValues);
     const stats = formatStatistics(output.statistics);
-    const { partitionValues } = first;
     add.push({ path, partitionValues, size: output.bytes.length, modifiedAt: clock.now(), stats, tags });
     await putDataFile(store, `${table.folder}${path}`, output.bytes);
   }
-  const committed = await table.commit((snapshot) =>
-    areLive(inputs, snapshot) ? { operation, dataChange, add, remove: inputs } : undefined,
-  );
+  const committed = await table.commit((snapshot) => {
+    const live = snapshot.files.get(first.path);
+    if (!live || !areLive(inputs, snapshot)) return undefined;
+    // The table's partitions may have changed meanwhile, and then for all the inputs alike.
+    const placed = add.map((file) => ({ ...file, partitionValues: live.partitionValues }));
+    return { operation, dataChange, add: placed, remove: inputs };
+  });
   if (committed) return add;
   // No commit names it, and it may hold rows that the winner deleted.
   await store.delete(add.map(({ path }) => `${table.folder}${path}`));

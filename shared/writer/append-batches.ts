@@ -6,15 +6,18 @@ import type { ObjectStore } from '../store/object-store.ts';
 import { BatchSet } from '../table/batch-ledger.ts';
 import { ColumnNames } from '../table/column-names.ts';
 import type { TableSchema } from '../table/columns.ts';
-import { newDataPath, putDataFile } from '../table/data-paths.ts';
+import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
+import { repartitioned } from '../table/partition-values.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
 import { denseColumn } from './dense-column.ts';
 import { fileStatistics } from './file-statistics.ts';
 import { encodeParquet } from './parquet-file.ts';
+import { Partitioner } from './partitioner.ts';
 import { placeBatch } from './placed-batch.ts';
 import { type FilePlan, planFiles } from './plan-files.ts';
+import { prepareTable } from './prepare-table.ts';
 
 export interface AppendTarget {
   readonly table: DeltaTable;
@@ -33,12 +36,13 @@ export async function appendBatches(target: AppendTarget, batches: readonly Batc
     const snapshot = await table.refresh();
     pending = await uncommitted(table, pending);
     if (pending.length === 0) return 0;
-    const schema = await ensureColumns(table, snapshot, pending);
+    const prepared = await prepareTable(table, target.store, snapshot, pending);
     await target.onTableReady();
-    const add = await writeFiles(target, schema, pending);
-    const committed = await table.commit(async () => {
-      const overtaken = await table.committedAmong(pending);
-      return overtaken.size > 0 ? undefined : { operation: 'WRITE', dataChange: true, add, batches: pending };
+    const files = await writeFiles(target, prepared, pending);
+    const committed = await table.commit(async ({ schema }) => {
+      if ((await table.committedAmong(pending)).size > 0) return undefined;
+      const add = files.map((file) => repartitioned(file, prepared.schema, schema));
+      return { operation: 'WRITE', dataChange: true, add, batches: pending };
     });
     if (committed) return pending.reduce((rows, batch) => rows + batch.rowCount, 0);
   }
@@ -55,46 +59,24 @@ async function uncommitted(table: DeltaTable, batches: readonly Batch[]): Promis
   });
 }
 
-/**
- * New columns get a commit of their own, before any file uses their names. Names then never change
- * under a writer, so losing the race to append rows never means encoding them again.
- */
-async function ensureColumns(
-  table: DeltaTable,
-  known: Snapshot,
-  batches: readonly Batch[],
-): Promise<TableSchema> {
-  let schema = widened(known.schema, batches);
-  if (known.version >= 0 && schema === known.schema) return schema;
-  await table.commit((snapshot) => {
-    schema = widened(snapshot.schema, batches);
-    if (snapshot.version < 0) return { operation: 'CREATE TABLE', dataChange: false, schema };
-    return schema === snapshot.schema ? undefined : { operation: 'ADD COLUMNS', dataChange: false, schema };
-  });
-  return schema;
-}
-
-function widened(schema: TableSchema, batches: readonly Batch[]): TableSchema {
-  const names = new ColumnNames(schema);
-  for (const { source, type } of batches.flatMap((batch) => batch.columns)) {
-    if (typeof source !== 'string') names.add({ key: source, type });
-  }
-  return names.schema;
-}
-
 async function writeFiles(
   { table, store, clock }: AppendTarget,
-  schema: TableSchema,
+  snapshot: Snapshot,
   batches: readonly Batch[],
 ): Promise<DataFile[]> {
+  const { schema } = snapshot;
   const names = new ColumnNames(schema);
-  const plans = planFiles(batches.map((batch) => placeBatch(batch, names)));
+  const plans = planFiles(
+    batches.map((batch) => placeBatch(batch, names)),
+    new Partitioner(snapshot),
+  );
+  const paths = new DataPaths(snapshot);
   const write = async (plan: FilePlan): Promise<DataFile> => {
     const { bytes, stats } = encodeFile(schema, plan);
-    const path = newDataPath(plan.date);
+    const path = paths.next(plan.partition);
     const modifiedAt = clock.now();
     await putDataFile(store, table.folder + path, bytes);
-    return { path, partitionValues: { p_date: plan.date }, size: bytes.length, modifiedAt, stats };
+    return { path, partitionValues: plan.partition, size: bytes.length, modifiedAt, stats };
   };
   return pMap(plans, write, { concurrency: writerLimits.uploadConcurrency });
 }

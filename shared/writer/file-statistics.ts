@@ -1,5 +1,5 @@
 import { asBuffer } from '../codec/byte-sink.ts';
-import { statisticsColumns } from '../table/built-in-columns.ts';
+import { measuredColumns } from '../table/built-in-columns.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { ColumnStatistics, FileStatistics } from '../table/snapshot.ts';
 import type { DenseColumn } from './dense-column.ts';
@@ -9,8 +9,7 @@ export function fileStatistics(
   columns: readonly DenseColumn[],
   rowCount: number,
 ): FileStatistics {
-  const described = schema.columns.filter(({ name }) => statisticsColumns.has(name));
-  const entries = described.map(({ name }): [string, ColumnStatistics] => {
+  const entries = measuredColumns(schema).map(({ name }): [string, ColumnStatistics] => {
     const column = columns.find((candidate) => candidate.name === name);
     if (!column) return [name, { nullCount: rowCount }];
     const bounds = column.offsets ? textBounds(column, column.offsets) : integerBounds(column, rowCount);

@@ -1,6 +1,9 @@
 import { type Batch, type BatchColumn, endOfEntry } from '../batch/batch.ts';
+import { entriesOf } from '../batch/column-values.ts';
 import { FormatError } from '../errors.ts';
 import type { ColumnNames } from '../table/column-names.ts';
+import { type CustomPartition, sourceId } from '../table/columns.ts';
+import { partitionText } from '../table/partition-values.ts';
 import { ExtraKeys } from './extra-keys.ts';
 
 /** A batch whose columns have their names in one table. */
@@ -13,6 +16,8 @@ export interface PlacedBatch {
   readonly times: BigInt64Array;
   /** The bytes of each row's values that have no fixed size. */
   readonly rowBytes: Float64Array;
+  /** For each of the table's custom partitions, each row's value. */
+  readonly partitionTexts: readonly (readonly (string | null)[])[];
 }
 
 /** Consecutive rows of one batch. */
@@ -22,7 +27,8 @@ export interface RowRange {
   readonly to: number;
 }
 
-export function placeBatch({ rowCount, columns: batchColumns }: Batch, names: ColumnNames): PlacedBatch {
+export function placeBatch(batch: Batch, names: ColumnNames): PlacedBatch {
+  const { rowCount, columns: batchColumns } = batch;
   const columns = new Map<string, BatchColumn>();
   const homeless: BatchColumn[] = [];
   for (const column of batchColumns) {
@@ -41,8 +47,19 @@ export function placeBatch({ rowCount, columns: batchColumns }: Batch, names: Co
     columns,
     extra,
     rowBytes,
+    partitionTexts: (names.schema.customPartitions ?? []).map((partition) => textsOf(batch, partition)),
     times: new BigInt64Array(time.data.buffer, time.data.byteOffset, rowCount),
   };
+}
+
+function textsOf({ rowCount, columns }: Batch, { source }: CustomPartition): (string | null)[] {
+  const texts = new Array<string | null>(rowCount).fill(null);
+  const id = sourceId(source);
+  for (const column of columns) {
+    if (column.type === 'json' || sourceId(column.source) !== id) continue;
+    for (const { start, end, value } of entriesOf(column)) texts.fill(partitionText(value), start, end);
+  }
+  return texts;
 }
 
 function measureRows(rowCount: number, columns: Iterable<BatchColumn>): Float64Array {

@@ -1,5 +1,6 @@
 import { WORD_BYTES } from '../batch/batch.ts';
 import { writerLimits } from '../limits.ts';
+import type { Partition, Partitioner } from './partitioner.ts';
 import type { PlacedBatch, RowRange } from './placed-batch.ts';
 
 const DAY_MS = 86_400_000;
@@ -7,8 +8,7 @@ const DAY_NS = 86_400_000_000_000n;
 
 /** The rows of one Parquet file. */
 export interface FilePlan {
-  /** The partition, as `p_date` has it. */
-  readonly date: string;
+  readonly partition: Partition;
   readonly ranges: RowRange[];
   /** The names of the columns that its batches have. */
   readonly columns: Set<string>;
@@ -16,36 +16,52 @@ export interface FilePlan {
   valueBytes: number;
 }
 
-/** Divides rows among files by day, and starts another file wherever one would take too much memory. */
-export function planFiles(batches: readonly PlacedBatch[]): FilePlan[] {
+/** Divides rows among files by partition, and starts another file wherever one would take too much memory. */
+export function planFiles(batches: readonly PlacedBatch[], partitioner: Partitioner): FilePlan[] {
   const plans: FilePlan[] = [];
-  const openPlans = new Map<bigint, FilePlan>();
-  const startPlan = (day: bigint): FilePlan => {
-    const date = new Date(Number(day) * DAY_MS).toISOString().slice(0, 10);
-    const plan = { date, ranges: [], columns: new Set<string>(), rowCount: 0, valueBytes: 0 };
+  const openPlans = new Map<Partition, FilePlan>();
+  const startPlan = (partition: Partition): FilePlan => {
+    const plan = { partition, ranges: [], columns: new Set<string>(), rowCount: 0, valueBytes: 0 };
     plans.push(plan);
-    openPlans.set(day, plan);
+    openPlans.set(partition, plan);
     return plan;
   };
+  const dates = new Map<bigint, string>();
   for (const batch of batches) {
     for (let row = 0; row < batch.rowCount; ) {
       const day = batch.times[row]! / DAY_NS;
-      const open = openPlans.get(day);
-      row += (open && takeRows(open, batch, row, day)) || takeRows(startPlan(day), batch, row, day);
+      const date = dates.get(day) ?? new Date(Number(day) * DAY_MS).toISOString().slice(0, 10);
+      dates.set(day, date);
+      const values = batch.partitionTexts.map((texts) => texts[row] ?? null);
+      const partition = partitioner.partitionOf(date, values);
+      for (const end = endOfRun(batch, row, day); row < end; ) {
+        const open = openPlans.get(partition);
+        row += (open && takeRows(open, batch, row, end)) || takeRows(startPlan(partition), batch, row, end);
+      }
     }
   }
   return plans;
 }
 
-/** Adds the rows from `from` that are of `day` and fit, and returns how many. An empty plan takes at least one. */
-function takeRows(plan: FilePlan, batch: PlacedBatch, from: number, day: bigint): number {
-  const isNewBatch = plan.ranges.at(-1)?.batch !== batch;
-  const newColumns = isNewBatch ? [...batch.columns.keys()].filter((name) => !plan.columns.has(name)) : [];
-  const rowWidth = (plan.columns.size + newColumns.length) * WORD_BYTES;
+/** The first row after `from` that has another day or other partition values. */
+function endOfRun({ rowCount, times, partitionTexts }: PlacedBatch, from: number, day: bigint): number {
   const dayStart = day * DAY_NS;
   const dayEnd = dayStart + DAY_NS;
+  let to = from + 1;
+  for (; to < rowCount && times[to]! >= dayStart && times[to]! < dayEnd; to++) {
+    for (const texts of partitionTexts) if (texts[to] !== texts[from]) return to;
+  }
+  return to;
+}
+
+/** Adds the rows from `from` up to `end` that fit, and returns how many. An empty plan takes at least one. */
+function takeRows(plan: FilePlan, batch: PlacedBatch, from: number, end: number): number {
+  const last = plan.ranges.at(-1);
+  const isNewBatch = last?.batch !== batch;
+  const newColumns = isNewBatch ? [...batch.columns.keys()].filter((name) => !plan.columns.has(name)) : [];
+  const rowWidth = (plan.columns.size + newColumns.length) * WORD_BYTES;
   let to = from;
-  for (; to < batch.rowCount && batch.times[to]! >= dayStart && batch.times[to]! < dayEnd; to++) {
+  for (; to < end; to++) {
     const valueBytes = plan.valueBytes + batch.rowBytes[to]!;
     if (plan.rowCount > 0 && valueBytes + (plan.rowCount + 1) * rowWidth > writerLimits.maxFileMemoryBytes)
       break;
@@ -53,7 +69,8 @@ function takeRows(plan: FilePlan, batch: PlacedBatch, from: number, day: bigint)
     plan.rowCount++;
   }
   if (to === from) return 0;
-  plan.ranges.push({ batch, from, to });
+  if (!isNewBatch && last.to === from) plan.ranges[plan.ranges.length - 1] = { ...last, to };
+  else plan.ranges.push({ batch, from, to });
   for (const name of newColumns) plan.columns.add(name);
   return to - from;
 }

@@ -4,7 +4,7 @@ import { ingestLimits, tableLimits } from '../../shared/limits.ts';
 import { initialSchema } from '../../shared/table/built-in-columns.ts';
 import { ColumnNames } from '../../shared/table/column-names.ts';
 import { keyId, keyScopes } from '../../shared/table/columns.ts';
-import { formatColumns, parseColumns } from '../../shared/table/delta-schema.ts';
+import { formatSchema, parseSchema } from '../../shared/table/delta-schema.ts';
 
 const column = (path: string | string[], type = 'string', scope = 'record') =>
   ({ key: { scope, path: [path].flat() }, type }) as Parameters<ColumnNames['add']>[0];
@@ -78,7 +78,7 @@ it('never lets two keys share a name, and keeps that through the stored schema',
       for (const each of columns) {
         const names = new ColumnNames(schema);
         names.add(each);
-        schema = { ...schema, columns: parseColumns(formatColumns(names.schema.columns)) };
+        schema = parseSchema(formatSchema(names.schema), schema.partitionColumns);
         expect(new ColumnNames(schema).find(each)).toEqual(names.find(each));
       }
       const owners = new Map();

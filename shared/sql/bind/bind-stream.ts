@@ -2,6 +2,7 @@ import type { TableColumn } from '../../table/columns.ts';
 import type { ScanFilter, TableScan } from '../compiled-query.ts';
 import { clause, quoted, type Sql, sql } from '../values/sql-text.ts';
 import type { Compilation, Stream } from './compilation.ts';
+import { partitionFiltersSql } from './partition-filters.ts';
 import { once, Projection } from './projection.ts';
 import { filterSql, printedFilters, rangeFilters, scanFilters } from './scan-filters.ts';
 import type { Source } from './scope.ts';
@@ -38,7 +39,10 @@ export function bindStream({ name, schema }: Stream, compilation: Compilation): 
   const where = compilation.later(() =>
     clause(
       'WHERE',
-      printedFilters(filters).map((filter) => filterSql(filter, raw(filter.column))),
+      [
+        ...printedFilters(filters).map((filter) => filterSql(filter, raw(filter.column))),
+        ...partitionFiltersSql(filters, schema, '"s"'),
+      ],
       ' AND ',
     ),
   );

@@ -61,7 +61,7 @@ export function asSource(
   const alias = compilation.newName('t');
   const qualify = (field: Field): Value => {
     const { type, stored, ...name } = field.read();
-    const through = stored && { name: stored.name, owner: alias, restrict: passOn(stored) };
+    const through = stored && { ...stored, owner: alias, restrict: passOn(stored) };
     return { ...typed(type, sql`${alias}.${name}`), stored: through };
   };
   return {

@@ -1,4 +1,4 @@
-import type { TableColumn, TableSchema, ValueType } from '../../table/columns.ts';
+import { sourceId, type TableColumn, type TableSchema, type ValueType } from '../../table/columns.ts';
 import { doubleView, wholeView } from '../values/mixed.ts';
 import { dialects, joined, type Sql, sql } from '../values/sql-text.ts';
 import { textOf } from '../values/texts.ts';
@@ -47,12 +47,20 @@ function readRaw(column: TableColumn, access: ColumnAccess): Value {
   return typed(type, dialects(sql`CAST(${raw} AS TIMESTAMP(3))`, sql`make_timestamp(epoch_us(${raw}))`));
 }
 
+/** Undefined where no condition could skip a file. */
+function storedOf(column: TableColumn, schema: TableSchema, access: ColumnAccess): StoredColumn | undefined {
+  const isKey = column.key !== undefined;
+  const partition = schema.customPartitions?.find(
+    ({ source }) => sourceId(source) === sourceId(column.key ?? column.name),
+  );
+  return isKey && !partition ? undefined : { ...access.stored(column), isKey, partition: partition?.name };
+}
+
 function columnField(column: TableColumn, schema: TableSchema, access: ColumnAccess): Field {
   const type = { ...sqlTypes[column.type], loose: column.key !== undefined };
-  const isPrunable = !column.key || schema.partitionColumns.includes(column.name);
   const read = (): Value => ({
     ...typed(type, access.expose(readRaw(column, access))),
-    stored: isPrunable ? access.stored(column) : undefined,
+    stored: storedOf(column, schema, access),
   });
   return { name: column.name, type, isBuiltIn: !column.key, read: once(read) };
 }
@@ -64,7 +72,12 @@ function originOfKey(types: readonly ValueType[]): Origin {
 }
 
 /** A row has a value in at most one of a key's columns. */
-function mixedField(name: string, columns: readonly TableColumn[], access: ColumnAccess): Field {
+function mixedField(
+  name: string,
+  columns: readonly TableColumn[],
+  access: ColumnAccess,
+  stored: StoredColumn | undefined,
+): Field {
   const isNumber = ({ type }: TableColumn): boolean => type === 'int' || type === 'double';
   const origin = originOfKey(columns.map((column) => column.type));
   const type: SqlType = { kind: columns.every(isNumber) ? 'number' : 'mixed', origin, loose: true };
@@ -73,7 +86,7 @@ function mixedField(name: string, columns: readonly TableColumn[], access: Colum
       access.expose(sql`coalesce(${joined(columns.map((column) => view(readRaw(column, access))))})`),
     );
   const views = { whole: merged(wholeView), double: merged(doubleView) };
-  return { name, type, read: once(() => ({ ...typed(type, merged(textOf)()), views })) };
+  return { name, type, read: once(() => ({ ...typed(type, merged(textOf)()), views, stored })) };
 }
 
 /** A field for each built-in column and each key, and a hidden one for each sibling column. */
@@ -92,7 +105,7 @@ export function streamFields(schema: TableSchema, access: ColumnAccess): Field[]
     const filled = columns.filter(({ type }) => type !== 'empty');
     const whole =
       filled.length > 1
-        ? mixedField(key.name, filled, access)
+        ? mixedField(key.name, filled, access, storedOf(column, schema, access))
         : columnField(filled[0] ?? column, schema, access);
     return [{ ...whole, name: key.name, key }, ...siblings];
   });

@@ -5,6 +5,7 @@ import { coerce, commonType, numberLiteral, unify } from './coerce.ts';
 import { conditionsOf } from './conditions.ts';
 import { DAY, floorTo, formatDay } from './instants.ts';
 import { doubleView, equalityText, numberIn, wideWholeView } from './mixed.ts';
+import { partitionConditions } from './partition-conditions.ts';
 import { dialects, joined, type Sql, sql } from './sql-text.ts';
 import { fill, sharing } from './template.ts';
 import { textOf } from './texts.ts';
@@ -136,17 +137,23 @@ export function compare(operator: Comparison, left: Value, right: Value): Value 
     : isCareful
       ? adapted
       : plainOperands(adapted);
-  if (isCareful) return typed(BOOLEAN, order(operator, a, b));
+  const [x = left, y = right] = adapted;
+  const onPartitions = [
+    ...partitionConditions(x, operator, [y]),
+    ...partitionConditions(y, mirrored[operator], [x]),
+  ];
+  if (isCareful) return { ...typed(BOOLEAN, order(operator, a, b)), conditions: onPartitions };
   const conditions = [...conditionsOf(a, operator, [b]), ...conditionsOf(b, mirrored[operator], [a])];
-  return { ...typed(BOOLEAN, native(operator, a, b)), conditions };
+  return { ...typed(BOOLEAN, native(operator, a, b)), conditions: [...conditions, ...onPartitions] };
 }
 
 export function isIn(operand: Value, items: readonly Value[]): Value {
   if (items.length === 0) return literal(false);
   const [subject = operand, ...list] = equatable([operand, ...items]);
+  const [field = operand, ...constants] = adaptLiterals([operand, ...items]);
   return {
     ...typed(BOOLEAN, sql`(${subject} IN (${joined(list)}))`),
-    conditions: conditionsOf(subject, '=', list),
+    conditions: [...conditionsOf(subject, '=', list), ...partitionConditions(field, '=', constants)],
   };
 }
 

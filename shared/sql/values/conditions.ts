@@ -8,7 +8,7 @@ import type { Condition, Value } from './value.ts';
 export function conditionsOf(subject: Value, comparison: Comparison, others: readonly Value[]): Condition[] {
   const { stored, type } = subject;
   const constants = others.map(({ constant }) => constant).filter((constant) => constant !== null);
-  if (!stored || comparison === '<>' || constants.length === 0) return [];
+  if (!stored || stored.isKey || comparison === '<>' || constants.length === 0) return [];
   const exact = comparison === '=' ? 'in' : comparison;
   const condition = (operator: ScanFilter['operator'], values: ScanFilter['values']): Condition[] => [
     { stored, filter: { column: stored.name, operator, values } },

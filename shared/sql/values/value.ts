@@ -8,6 +8,10 @@ import { BIGINT, BOOLEAN, DOUBLE, MAX_PRECISION, type SqlType, typeSql, UNKNOWN,
 /** A stored column that conditions on a value can be pushed down to. */
 export interface StoredColumn {
   readonly name: string;
+  /** A key's columns have no bounds in the log. */
+  readonly isKey?: boolean;
+  /** The custom partition column that repeats it. */
+  readonly partition?: string;
   /** The FROM item through which it is read, so that outer joins can tell their sides apart. */
   readonly owner: object;
   readonly restrict: (filter: ScanFilter) => void;
