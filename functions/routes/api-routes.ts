@@ -1,3 +1,4 @@
+import type { ApiKeys } from '../../shared/auth/api-keys.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import type { QueryService } from '../../shared/query/query-service.ts';
 import type { QueueAdmin, QueueSender } from '../../shared/queue/queue.ts';
@@ -6,15 +7,19 @@ import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import type { Tables } from '../../shared/table/tables.ts';
 import type { JobResult, UpkeepJob } from '../../shared/upkeep/job.ts';
 import type { Route } from '../http/router.ts';
+import { countsRoutes } from './counts.ts';
 import { healthRoutes } from './health.ts';
+import { keyRoutes } from './keys.ts';
 import { pipelineRoutes } from './pipeline.ts';
 import { queryRoutes } from './query.ts';
+import { streamRoutes } from './streams.ts';
 import { upkeepRoutes } from './upkeep.ts';
 
 /** What the local server and the api function each provide in their own way. */
 export interface ApiServices {
   readonly store: ObjectStore;
   readonly streams: StreamRegistry;
+  readonly keys: ApiKeys;
   readonly tables: Tables;
   readonly queries: QueryService;
   readonly queue: QueueAdmin & QueueSender;
@@ -28,7 +33,10 @@ export function apiRoutes(services: ApiServices): Route[] {
   return [
     ...healthRoutes(),
     ...queryRoutes(services.queries),
+    ...keyRoutes(services),
     ...pipelineRoutes(services),
+    ...streamRoutes(services),
+    ...countsRoutes(services),
     ...upkeepRoutes(services),
   ];
 }

@@ -1,9 +1,11 @@
 import { quote, RequestError } from '../../shared/errors.ts';
 import { type Destination, type IngestDependencies, Ingestor } from '../../shared/ingest/ingestor.ts';
 import { decodeJsonEvents } from '../../shared/ingest/json-events.ts';
+import { isFromFirehose } from '../../shared/protocols/firehose-headers.ts';
 import { readInflatedBody } from '../http/inflated-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
 import type { Route, RouteContext } from '../http/router.ts';
+import { takeDelivery } from './firehose.ts';
 import { destinationOf } from './stream-headers.ts';
 
 /** JSON events, at Parseable's two paths. The content type is ignored, since shippers disagree on it. */
@@ -32,6 +34,7 @@ export function jsonIngestRoutes(dependencies: IngestDependencies): Route[] {
       path: '/api/v1/ingest',
       access: 'ingest',
       async handle(context) {
+        if (isFromFirehose(context.request.headers)) return takeDelivery(ingestor, context);
         const stream = context.request.headers['x-p-stream'];
         if (!stream)
           throw new RequestError(400, 'invalid_header', 'Name the stream in the header X-P-Stream.');

@@ -19,6 +19,7 @@ const count = z.int().nonnegative();
 const headerSchema = z.object({
   id: z.string(),
   acceptedAt: count,
+  receivedAt: count.optional(),
   retryWindowMs: count,
   stream: z.object({ name: z.string(), id: z.string(), signal: z.enum(streamKinds) }),
   partitionFields: z.array(z.string()).optional(),
@@ -35,12 +36,13 @@ const headerSchema = z.object({
 });
 
 export function encodeBatch(batch: Batch): Uint8Array {
-  const { id, acceptedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
+  const { id, acceptedAt, receivedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
   const shapes = columns.map(shapeOf);
   const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
   const header = encodeJson({
     id,
     acceptedAt,
+    receivedAt,
     retryWindowMs,
     stream: streamRef,
     partitionFields,

@@ -31,6 +31,8 @@ export interface Rows {
 /** One accepted request, on its way through the queue. */
 export interface Batch extends Rows, BatchIdentity {
   readonly stream: StreamRef;
+  /** When it really arrived: `acceptedAt` may be the time at which its sender first tried. */
+  readonly receivedAt?: number;
   /** The stream's custom partitions when the batch was accepted. */
   readonly partitionFields?: readonly string[];
 }

@@ -20,11 +20,7 @@ export function identityOf(
   content: Uint8Array | undefined,
 ): BatchIdentity {
   const hashOf = (kind: string, text: string | Uint8Array): string =>
-    createHash('sha256')
-      .update(`${stream.name}/${stream.id}/${kind}/`)
-      .update(text)
-      .digest()
-      .toString('hex', 0, ID_BYTES);
+    createHash('sha256').update(`${stream.name}/${kind}/`).update(text).digest().toString('hex', 0, ID_BYTES);
   const { retryWindowMs } = ingestLimits;
   if (idempotency) {
     const { key, firstSentAt } = idempotency;

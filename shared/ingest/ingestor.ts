@@ -75,7 +75,13 @@ export class Ingestor {
       rows = withFields(rows, fields);
       const identity = identityOf(stream, now, idempotency, decoded.timedContent);
       await queue.send(
-        encodeBatch({ ...rows, ...identity, stream, partitionFields: stream.settings.customPartition }),
+        encodeBatch({
+          ...rows,
+          ...identity,
+          receivedAt: now,
+          stream,
+          partitionFields: stream.settings.customPartition,
+        }),
       );
     }
     if (decoded.partial?.rejected) monitor.count('RecordsRejected', decoded.partial.rejected);

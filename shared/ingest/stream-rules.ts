@@ -21,12 +21,13 @@ export function applyStreamRules(
     const message = `The stream is partitioned by ${quote(own.timePartition)}, not by ${quote(asked.timePartition)}.`;
     throw new RequestError(400, 'wrong_time_partition', message);
   }
-  const { timePartition, timePartitionLimitDays = ingestLimits.defaultTimePartitionDays } = own?.timePartition
-    ? own
-    : asked;
+  const timePartition = own?.timePartition ?? asked.timePartition;
+  // A request cannot widen the limit of a stream that has a rule of its own.
+  const askedLimit = own?.timePartition ? undefined : asked.timePartitionLimitDays;
+  const limitDays = own?.timePartitionLimitDays ?? askedLimit ?? ingestLimits.defaultTimePartitionDays;
   const rows = staticSchema ? conformToSchema(decoded, staticSchema) : decoded;
   for (const field of customPartition) checkPartitionField(rows, field);
-  return timePartition ? dateByField(rows, timePartition, timePartitionLimitDays, now) : rows;
+  return timePartition ? dateByField(rows, timePartition, limitDays, now) : rows;
 }
 
 function checkPartitionField(rows: Rows, field: string): void {

@@ -59,6 +59,6 @@ export type StreamSettings = Stream['settings'];
 export type StreamRef = Pick<Stream, 'name' | 'id' | 'signal'>;
 
 /** The key prefix of a stream's Delta table, ending in `/`. */
-export function tableFolder(stream: StreamRef): string {
+export function tableFolder(stream: Pick<Stream, 'name' | 'id'>): string {
   return `${prefixes.tables}${stream.name}-${stream.id}/`;
 }
