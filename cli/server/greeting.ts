@@ -4,6 +4,9 @@ import { printable } from '../printable.ts';
 
 export interface GreetingFacts {
   readonly url: string;
+  readonly grpcUrl: string | undefined;
+  /** The port that was wanted for gRPC, if any. */
+  readonly grpcPort: number | undefined;
   readonly dataDir: string;
   readonly needsKey: boolean;
   readonly demo: boolean;
@@ -20,13 +23,14 @@ export function serverUrl(host: string, port: number): string {
 }
 
 /** What the server prints when it is ready. The indented lines are for pasting, and never hold the key. */
-export function greeting({ url, dataDir, needsKey, demo }: GreetingFacts): string {
+export function greeting(facts: GreetingFacts): string {
+  const { url, dataDir, needsKey, demo } = facts;
   const key = needsKey ? ' -H "X-API-Key: $LAKELET_ADMIN_KEY"' : '';
   const post = (path: string, body: unknown): string =>
     `curl -sS ${url}${path}${key} -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
   const sdkKey = needsKey ? ' OTEL_EXPORTER_OTLP_HEADERS="x-api-key=$LAKELET_ADMIN_KEY"' : '';
   return `Lakelet is listening on ${url}
-Its data is in ${printable(dataDir)}
+${grpcLine(facts)}Its data is in ${printable(dataDir)}
 ${needsKey ? 'Requests need the key in LAKELET_ADMIN_KEY.' : 'It has no key, so it answers this machine only.'}
 ${demo ? 'A made-up shop is sending it logs, traces and metrics.\n' : ''}
 Send a log:
@@ -39,6 +43,12 @@ Point an OpenTelemetry SDK at it:
   export OTEL_EXPORTER_OTLP_ENDPOINT=${url} OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf${sdkKey}
 
 Ctrl-C stops it.`;
+}
+
+function grpcLine({ grpcUrl, grpcPort }: GreetingFacts): string {
+  if (grpcUrl) return `It takes OTLP/gRPC at ${grpcUrl}\n`;
+  if (grpcPort === undefined) return '';
+  return `It takes no OTLP/gRPC, since port ${grpcPort} is in use. Choose another with --grpc-port.\n`;
 }
 
 const homePage = `This is Lakelet, a lakehouse for OpenTelemetry.

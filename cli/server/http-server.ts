@@ -1,22 +1,21 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import {
+  createServer,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type Server,
+  type ServerResponse,
+} from 'node:http';
 import type { HttpHandler, HttpRequest, HttpResponse } from '../../functions/http/messages.ts';
-import { systemCodeOf } from '../../shared/errors.ts';
 import { ingestLimits, localLimits } from '../../shared/limits.ts';
 import type { Monitor } from '../../shared/monitor.ts';
+import { listenOn, portOf } from './listen.ts';
 import { type BodyBudget, RequestBody } from './request-body.ts';
-
-/** Clients differ on which loopback address `localhost` is, so these hosts are served on `::1` too. */
-const ipv4ByHost = new Map([
-  ['localhost', '127.0.0.1'],
-  ['0.0.0.0', '0.0.0.0'],
-]);
 
 /** Serves an `HttpHandler` with `node:http`. */
 export class HttpServer {
   private listeners: Server[] = [];
-  private readonly budget: BodyBudget;
+  readonly budget: BodyBudget;
   private closing = false;
 
   constructor(
@@ -29,18 +28,9 @@ export class HttpServer {
 
   /** Resolves to the port, which is chosen here when given as 0. */
   async listen(host: string, port: number): Promise<number> {
-    const ipv4 = ipv4ByHost.get(host.toLowerCase());
-    const boundPort = await this.addListener(ipv4 ?? host, port);
-    try {
-      if (ipv4) await this.addListener('::1', boundPort);
-    } catch (error) {
-      // Any other failure means that the machine has no IPv6.
-      if (systemCodeOf(error) !== 'EADDRINUSE') return boundPort;
-      for (const listener of this.listeners.splice(0)) listener.close();
-      if (port === 0) return this.listen(host, 0);
-      throw error;
-    }
-    return boundPort;
+    const listeners = await listenOn(host, port, () => this.createListener(), this.monitor);
+    this.listeners = listeners;
+    return portOf(listeners[0]);
   }
 
   /** Stops accepting, and gives the requests under way `stopGraceMs` to finish. */
@@ -54,7 +44,7 @@ export class HttpServer {
     clearTimeout(cutOff);
   }
 
-  private async addListener(host: string, port: number): Promise<number> {
+  private createListener(): Server {
     const onRequest = (incoming: IncomingMessage, outgoing: ServerResponse): void => {
       this.exchange(incoming, outgoing).catch((error: unknown) => {
         this.monitor.error('An answer could not be sent', { error });
@@ -64,10 +54,7 @@ export class HttpServer {
     const listener = createServer({ keepAliveTimeout: localLimits.keepAliveMs }, onRequest);
     // With no listener here, Node.js would invite every body before the caller is known.
     listener.on('checkContinue', onRequest);
-    await once(listener.listen({ host, port, backlog: 4096 }), 'listening');
-    listener.on('error', (error) => this.monitor.error('A connection could not be accepted', { error }));
-    this.listeners.push(listener);
-    return (listener.address() as AddressInfo).port;
+    return listener;
   }
 
   private async exchange(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
@@ -94,15 +81,18 @@ export class HttpServer {
 
 function toRequest(incoming: IncomingMessage, body: RequestBody, signal: AbortSignal): HttpRequest {
   const [, path = '', query] = /^([^?]*)\??(.*)$/s.exec(incoming.url ?? '') ?? [];
-  const headers = Object.entries(incoming.headers).map(([name, value]) => [name, asUtf8(String(value))]);
   return {
     method: incoming.method ?? 'GET',
     path,
     query: new URLSearchParams(query),
-    headers: Object.fromEntries(headers),
+    headers: textHeaders(incoming.headers),
     signal,
     readBody: (maxBytes) => body.read(maxBytes),
   };
+}
+
+export function textHeaders(headers: IncomingHttpHeaders): HttpRequest['headers'] {
+  return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, asUtf8(String(value))]));
 }
 
 /** Node.js reads a header's bytes as Latin-1. */

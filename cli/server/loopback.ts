@@ -1,4 +1,5 @@
 import { isIPv4 } from 'node:net';
+import { isSending } from '../../functions/http/cors.ts';
 import { failureResponse } from '../../functions/http/failures.ts';
 import type { HttpHandler } from '../../functions/http/messages.ts';
 import { quote } from '../../shared/errors.ts';
@@ -13,21 +14,30 @@ export function isLoopback(host: string): boolean {
 /**
  * Keeps web pages away from a server that has no key. A page can post to loopback, which shows in
  * `Origin`, or point its own name at loopback and read the answers, which shows in `Host`.
+ * Pages of the origins in `senders` may send telemetry, and do nothing else.
  */
-export function refuseForeignCallers(handler: HttpHandler): HttpHandler {
+export function refuseForeignCallers(handler: HttpHandler, senders: readonly string[] = []): HttpHandler {
   return async (request) => {
     const { host = 'localhost', origin } = request.headers;
-    const refuse = (code: string, what: string): ReturnType<typeof failureResponse> =>
+    const refuse = (
+      code: string,
+      what: string,
+      remedy = 'Set LAKELET_ADMIN_KEY',
+    ): ReturnType<typeof failureResponse> =>
       failureResponse(request, {
         status: 403,
         code,
-        message: `A server with no key refuses ${what}. Set LAKELET_ADMIN_KEY to allow it.`,
+        message: `A server with no key refuses ${what}. ${remedy} to allow it.`,
       });
     const port = loopbackPort(host);
     if (port === undefined) return refuse('foreign_host', `the Host ${quote(host)}, which is not loopback`);
-    if (origin !== undefined && loopbackPort(origin.replace(/^http:\/\//, '')) !== port)
-      return refuse('foreign_origin', `the Origin ${quote(origin)}, which is not its own`);
-    return handler(request);
+    if (origin === undefined || loopbackPort(origin.replace(/^http:\/\//, '')) === port)
+      return handler(request);
+    const what = `the Origin ${quote(origin)}, which is not its own`;
+    if (!isSending(request)) return refuse('foreign_origin', what);
+    return senders.includes(origin)
+      ? handler(request)
+      : refuse('foreign_origin', what, 'Name it with --cors-origin');
   };
 }
 

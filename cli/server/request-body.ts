@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { finished } from 'node:stream';
+import { finished, type Readable } from 'node:stream';
 import { RequestError, UnavailableError } from '../../shared/errors.ts';
 import { localLimits } from '../../shared/limits.ts';
 
@@ -17,8 +17,8 @@ export class RequestBody {
   private chargedBytes = 0;
 
   constructor(
-    private readonly request: IncomingMessage,
-    private readonly response: ServerResponse,
+    private readonly request: Readable & Pick<IncomingMessage, 'headers' | 'complete' | 'httpVersion'>,
+    private readonly response: Pick<ServerResponse, 'writeContinue'>,
     private readonly budget: BodyBudget,
   ) {}
 

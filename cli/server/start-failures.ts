@@ -21,11 +21,11 @@ export function folderFailure(folder: DataFolder, cause: unknown): CommandError 
   });
 }
 
-export function listenFailure(host: string, port: number, cause: unknown): CommandError {
+export function listenFailure(host: string, port: number, cause: unknown, flag = '--port'): CommandError {
   const noSuchHost = `${quote(host)} is not an address of this machine. Choose another --host.`;
   const messages: Readonly<Record<string, string>> = {
-    EADDRINUSE: `Port ${port} is already in use. Stop what is using it, or choose another --port (0 picks a free one).`,
-    EACCES: `You may not listen on port ${port}. Choose a --port above 1023.`,
+    EADDRINUSE: `Port ${port} is already in use. Stop what is using it, or choose another ${flag} (0 picks a free one).`,
+    EACCES: `You may not listen on port ${port}. Choose a ${flag} above 1023.`,
     EADDRNOTAVAIL: noSuchHost,
     ENOTFOUND: noSuchHost,
   };

@@ -1,5 +1,6 @@
 import { FormatError, RequestError, UnavailableError } from '../../shared/errors.ts';
-import { encodeStatus, encodingOf, mediaTypes } from '../../shared/otlp/responses.ts';
+import { encodeStatus, encodingOf, mediaTypes, type PartialSuccess } from '../../shared/otlp/responses.ts';
+import { isFromFirehose } from '../../shared/protocols/firehose-headers.ts';
 import { type HttpRequest, type HttpResponse, jsonResponse } from './messages.ts';
 
 export interface Failure {
@@ -21,7 +22,15 @@ export function failureOf(error: unknown): Failure {
   };
 }
 
-/** A `google.rpc.Status` in the request's encoding on OTLP paths, and `{error: {code, message}}` elsewhere. */
+export const firehosePath = '/api/v1/ingest/firehose';
+
+/** Firehose's limit. It takes a reply with a longer message for a 500. */
+const MAX_FIREHOSE_MESSAGE = 8192;
+
+/**
+ * A `google.rpc.Status` in the request's encoding on OTLP paths, AWS's own shape for Firehose, and
+ * `{error: {code, message}}` elsewhere.
+ */
 export function failureResponse(
   request: Pick<HttpRequest, 'path' | 'headers'>,
   failure: Failure,
@@ -30,11 +39,26 @@ export function failureResponse(
   const headers: Record<string, string> = {};
   if (status === 401) headers['www-authenticate'] = 'Bearer realm="lakelet"';
   if (status === 503) headers['retry-after'] = '1';
-  if (!/^(\/api\/v1\/ingest)?\/v1(development)?\//.test(request.path)) {
-    const response = jsonResponse({ error: { code, message } }, status);
-    return { ...response, headers: { ...response.headers, ...headers } };
+  if (/^(\/api\/v1\/ingest)?\/v1(development)?\//.test(request.path)) {
+    const encoding = encodingOf(request.headers['content-type']) ?? 'json';
+    headers['content-type'] = mediaTypes[encoding];
+    return { status, headers, body: encodeStatus(encoding, status, message) };
   }
-  const encoding = encodingOf(request.headers['content-type']) ?? 'json';
-  headers['content-type'] = mediaTypes[encoding];
-  return { status, headers, body: encodeStatus(encoding, status, message) };
+  const response =
+    isFromFirehose(request.headers) || request.path === firehosePath
+      ? firehoseFailure(request.headers['x-amz-firehose-request-id'], failure)
+      : jsonResponse({ error: { code, message } }, status);
+  return { ...response, headers: { ...response.headers, ...headers } };
+}
+
+/** Never a 413, after which Firehose drops the delivery. After any other it goes to the backup bucket. */
+function firehoseFailure(requestId = '', { status, message }: Failure): HttpResponse {
+  const errorMessage = message.slice(0, MAX_FIREHOSE_MESSAGE).toWellFormed();
+  return jsonResponse({ requestId, timestamp: Date.now(), errorMessage }, status === 413 ? 400 : status);
+}
+
+/** Loki and Prometheus have no partial success: rejected records are a 400, which is logged and not retried. */
+export function noContentUnless(request: HttpRequest, partial: PartialSuccess | undefined): HttpResponse {
+  if (!partial?.rejected) return { status: 204, headers: {}, body: '' };
+  return failureResponse(request, { status: 400, code: 'rejected_records', message: partial.message });
 }

@@ -9,7 +9,16 @@ it.each([
   ['a SIGTERM to npm alone', 1, 'SIGTERM'],
 ])('npm start stops cleanly on %s', async (_, sign, signal) => {
   // The command is built already, so `prestart` is left out.
-  const args = ['start', '--ignore-scripts', '--', '--port', '0', '--data-dir', await temporaryFolder()];
+  const args = [
+    'start',
+    '--ignore-scripts',
+    '--',
+    '--port',
+    '0',
+    '--no-grpc',
+    '--data-dir',
+    await temporaryFolder(),
+  ];
   const npm = spawn('npm', args, {
     detached: true,
     env: { ...process.env, npm_config_update_notifier: 'false' },

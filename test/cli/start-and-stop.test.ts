@@ -17,7 +17,7 @@ async function start(options?: ServerOptions) {
 
 async function expectRefusal(flags: string[], message: string | RegExp, env = {}) {
   const result = await runLakelet(
-    ['serve', '--port', '0', '--data-dir', await temporaryFolder(), ...flags],
+    ['serve', '--port', '0', '--grpc-port', '0', '--data-dir', await temporaryFolder(), ...flags],
     env,
   );
   expect(result).toMatchObject({ status: 1, stdout: '', stderr: expect.stringMatching(/^error: .*\n$/) });

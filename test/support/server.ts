@@ -74,7 +74,8 @@ export async function eventually<T>(check: () => T | Promise<T>, what: string, t
 /** Runs `lakelet serve` on a free loopback port, and resolves when it is ready. */
 export async function startServer({ env = {}, dataDir, args = [], through }: ServerOptions = {}) {
   const folder = dataDir ?? (await mkdtemp(join(tmpdir(), 'lakelet-test-')));
-  const flags = ['--port', '0', '--data-dir', folder, ...args];
+  const grpc = args.some((flag) => flag.includes('grpc')) ? [] : ['--grpc-port', '0'];
+  const flags = ['--port', '0', '--data-dir', folder, ...grpc, ...args];
   const { child, output, ended } = spawnLakelet(['serve', ...flags], env, through);
   const gone = ended.finally(() => dataDir ?? rm(folder, { recursive: true, force: true }));
 
