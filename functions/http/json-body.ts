@@ -14,7 +14,11 @@ const MAX_PROBLEMS_SHOWN = 5;
  */
 export async function readJsonBody<T>(request: HttpRequest, schema: z.ZodType<T>): Promise<T> {
   const encoding = request.headers['content-encoding'];
-  const body = parse(await request.readBody(queryLimits.maxRequestBytes), encoding);
+  return checkBody(parse(await request.readBody(queryLimits.maxRequestBytes), encoding), schema);
+}
+
+/** For a route that must see the body to choose its schema. */
+export function checkBody<T>(body: unknown, schema: z.ZodType<T>): T {
   const parsed = schema.safeParse(body, { reportInput: true });
   if (parsed.success) return parsed.data;
   const fields = schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];

@@ -5,21 +5,22 @@ import { answerFormats } from '../../shared/query/pending-queries.ts';
 import { engineNames } from '../../shared/query/query-engine.ts';
 import type { Caller, QueryAnswer, QueryService, RunningQuery } from '../../shared/query/query-service.ts';
 import { paramsSchema } from '../../shared/query/request-params.ts';
-import { readJsonBody } from '../http/json-body.ts';
+import { timeInputSchema } from '../../shared/query/time-range.ts';
+import { checkBody, readJsonBody } from '../http/json-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
 import type { Route, RouteContext } from '../http/router.ts';
+import { answerParseableQuery, isParseableQuery } from './parseable-query.ts';
 
 const PATH = '/api/v1/query';
 
-const time = z.union([z.string(), z.number(), z.bigint()], 'expected a time, as text or an epoch number');
 const limitRule = `expected a whole number from 0 to ${queryLimits.maxRows}`;
 
 /** Generated clients send null for a field that is not set. */
 const bodySchema = z.strictObject({
   sql: z.string().regex(/\S/, 'expected a SELECT, not empty text'),
   params: paramsSchema.optional(),
-  start_time: time.nullish(),
-  end_time: time.nullish(),
+  start_time: timeInputSchema.nullish(),
+  end_time: timeInputSchema.nullish(),
   limit: z.int(limitRule).min(0, limitRule).max(queryLimits.maxRows, limitRule).nullish(),
   format: z.enum(answerFormats).nullish(),
   engine: z.enum(engineNames).nullish(),
@@ -32,7 +33,10 @@ export function queryRoutes(service: QueryService): Route[] {
       path: PATH,
       access: 'query',
       async handle(context) {
-        const body = await readJsonBody(context.request, bodySchema);
+        const json = await readJsonBody(context.request, z.unknown());
+        if (isParseableQuery(json))
+          return answerParseableQuery(service, json, context.request.query, callerOf(context));
+        const body = checkBody(json, bodySchema);
         const request = {
           sql: body.sql,
           params: body.params,
@@ -64,7 +68,7 @@ export function queryRoutes(service: QueryService): Route[] {
 }
 
 /** `Prefer: wait=SECONDS` (RFC 7240) asks for an id sooner, so that a client can cancel sooner. */
-function callerOf({ request, principal }: RouteContext): Caller {
+export function callerOf({ request, principal }: RouteContext): Caller {
   const seconds = /(?:^|[,\s])wait\s*=\s*"?(\d+)/i.exec(request.headers.prefer ?? '')?.[1];
   return { principal, signal: request.signal, waitMs: seconds ? Number(seconds) * 1000 : undefined };
 }

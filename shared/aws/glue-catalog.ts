@@ -1,5 +1,6 @@
 import {
   CreateTableCommand,
+  DeleteTableCommand,
   GetTableCommand,
   GlueClient,
   type Table,
@@ -12,6 +13,9 @@ import type { TableCatalog } from '../table/table-catalog.ts';
 import { clientConfig } from './client-config.ts';
 import { attempt, errorNameOf } from './service-errors.ts';
 
+const MISSING = 'EntityNotFoundException';
+const MAX_ATTEMPTS = 4;
+
 /** The Glue database through which Athena finds the tables of one bucket. */
 export class GlueCatalog implements TableCatalog {
   private readonly client = new GlueClient(clientConfig());
@@ -21,32 +25,53 @@ export class GlueCatalog implements TableCatalog {
     private readonly bucket: string,
   ) {}
 
-  register(stream: StreamRef): Promise<void> {
+  register(stream: StreamRef, isCurrent: () => Promise<boolean>): Promise<void> {
     const name = foldedName(stream.name);
-    const location = `s3://${this.bucket}/${tableFolder(stream)}`;
+    const location = this.locationOf(stream);
     const request = { DatabaseName: this.database, TableInput: deltaTableInput(name, location) };
     return attempt(`register the table ${name} in Glue`, async () => {
-      let table = await this.find(name);
-      if (!table) {
+      for (let attempts = 1; ; attempts++) {
+        const table = await this.find(name);
+        const stored = table?.StorageDescriptor;
+        if (stored?.Location === location && stored.SerdeInfo?.Parameters?.path === location) return;
+        if (!(await isCurrent())) return;
         try {
-          await this.client.send(new CreateTableCommand(request));
+          if (!table) await this.client.send(new CreateTableCommand(request));
+          else {
+            const update = { ...request, VersionId: table.VersionId, SkipArchive: true };
+            await this.client.send(new UpdateTableCommand(update));
+          }
           return;
         } catch (error) {
-          if (errorNameOf(error) !== 'AlreadyExistsException') throw error;
-          table = await this.find(name);
+          const lostRace = table ? ['ConcurrentModificationException', MISSING] : ['AlreadyExistsException'];
+          if (!lostRace.includes(errorNameOf(error) ?? '') || attempts === MAX_ATTEMPTS) throw error;
         }
       }
-      const stored = table?.StorageDescriptor;
-      if (stored?.Location === location && stored.SerdeInfo?.Parameters?.path === location) return;
-      await this.client.send(new UpdateTableCommand({ ...request, SkipArchive: true }));
     });
+  }
+
+  unregister(stream: string, ids: readonly string[]): Promise<void> {
+    const name = foldedName(stream);
+    return attempt(`remove the table ${name} from Glue`, async () => {
+      const location = (await this.find(name))?.StorageDescriptor?.Location;
+      if (!ids.some((id) => this.locationOf({ name: stream, id }) === location)) return;
+      try {
+        await this.client.send(new DeleteTableCommand({ DatabaseName: this.database, Name: name }));
+      } catch (error) {
+        if (errorNameOf(error) !== MISSING) throw error;
+      }
+    });
+  }
+
+  private locationOf(stream: Pick<StreamRef, 'name' | 'id'>): string {
+    return `s3://${this.bucket}/${tableFolder(stream)}`;
   }
 
   private async find(name: string): Promise<Table | undefined> {
     try {
       return (await this.client.send(new GetTableCommand({ DatabaseName: this.database, Name: name }))).Table;
     } catch (error) {
-      if (errorNameOf(error) === 'EntityNotFoundException') return undefined;
+      if (errorNameOf(error) === MISSING) return undefined;
       throw error;
     }
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import type { Principal } from '../auth/authenticator.ts';
+import type { Principal } from '../auth/identity.ts';
 import type { Clock } from '../clock.ts';
 import { quote, RequestError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';

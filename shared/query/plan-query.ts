@@ -1,8 +1,10 @@
-import type { Principal } from '../auth/authenticator.ts';
+import type { Principal } from '../auth/identity.ts';
 import { compileQuery } from '../sql/compile-query.ts';
 import type { CompileRequest, SqlCatalog, TableScan } from '../sql/compiled-query.ts';
 import { type Stream, tableFolder } from '../streams/stream.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
+import { streamSnapshot } from '../streams/stream-snapshot.ts';
+import { visibleNames } from '../streams/visible-streams.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import type { Tables } from '../table/tables.ts';
@@ -64,9 +66,8 @@ class CallerCatalog implements SqlCatalog {
     return (await this.open(name))?.snapshot.schema;
   }
 
-  async streamNames(): Promise<string[]> {
-    const streams = await this.lake.streams.list();
-    return streams.map(({ name }) => name).filter((name) => this.principal.mayUse(name));
+  streamNames(): Promise<string[]> {
+    return visibleNames(this.lake.streams, this.principal);
   }
 
   open(name: string): Promise<OpenStream | undefined> {
@@ -76,7 +77,7 @@ class CallerCatalog implements SqlCatalog {
   }
 
   private async load(name: string): Promise<OpenStream | undefined> {
-    const stream = this.principal.mayUse(name) ? await this.lake.streams.get(name) : undefined;
-    return stream && { stream, snapshot: await this.lake.tables.of(stream).refresh() };
+    const stream = this.principal.mayUse(name) ? await this.lake.streams.current(name) : undefined;
+    return stream && { stream, snapshot: await streamSnapshot(this.lake.tables, stream) };
   }
 }

@@ -71,6 +71,12 @@ export function queryTimedOut(ms: number, remedy = 'Narrow its time range, or si
   return new RequestError(400, 'query_timeout', `The query was stopped after ${ms / 1000} s. ${remedy}`);
 }
 
+export function resultTooLarge(): RequestError {
+  const message =
+    'The answer is too large, and this form cannot mark one as cut short. Add a LIMIT, select less, or narrow the time range.';
+  return new RequestError(400, 'result_too_large', message);
+}
+
 /** `reason` is an engine's own words about a value or a function. It may quote data, so it is cut short. */
 export function queryFailed(reason: string, cause?: unknown): RequestError {
   const shown = reason.length > 300 ? `${reason.slice(0, 300).toWellFormed()}…` : reason;

@@ -1,4 +1,4 @@
-import type { Principal } from '../auth/authenticator.ts';
+import type { Principal } from '../auth/identity.ts';
 import { type Clock, systemClock } from '../clock.ts';
 import { RequestError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
@@ -12,6 +12,7 @@ import {
   type QueryEngine,
   queryCancelled,
   queryTimedOut,
+  resultTooLarge,
 } from './query-engine.ts';
 import { resolveRange, type TimeInput } from './time-range.ts';
 import type { Value, ValueKind } from './values.ts';
@@ -32,6 +33,9 @@ export interface QueryRequest extends Pick<CompileRequest, 'sql' | 'params'> {
   readonly format?: AnswerFormat;
   readonly engine?: EngineName;
 }
+
+/** A query whose times are already read. */
+export type RangedQuery = Pick<CompileRequest, 'sql' | 'params' | 'range'>;
 
 export interface Caller {
   readonly principal: Principal;
@@ -64,6 +68,8 @@ export interface RunningQuery {
 export interface QueryService {
   /** A caller that leaves before this returns cancels the query. */
   run(request: QueryRequest, caller: Caller): Promise<QueryAnswer | RunningQuery>;
+  /** For callers that can neither poll nor see `truncated`: every row within the wait, or a 400. */
+  runWhole(request: RangedQuery, caller: Caller): Promise<QueryAnswer>;
   /** Waits as `run` does, but a caller that leaves can poll again. */
   poll(id: string, caller: Caller): Promise<QueryAnswer | RunningQuery>;
   /** Stops the query if it is running, and forgets it. */
@@ -77,10 +83,13 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
   const pending = new PendingQueries(options.store, engines, clock);
   const maxBytes = serverless ? queryLimits.maxLambdaResultBytes : queryLimits.maxResultBytes;
 
-  async function start(request: QueryRequest, { principal, signal }: Caller): Promise<StartedQuery> {
+  async function start(
+    request: QueryRequest & RangedQuery,
+    { principal, signal }: Caller,
+  ): Promise<StartedQuery> {
     const { sql, params, limit: maxRows = queryLimits.defaultRows, format = 'json' } = request;
     const now = clock.now();
-    const range = resolveRange(request.startTime, request.endTime, now);
+    const range = request.range ?? resolveRange(request.startTime, request.endTime, now);
     const plan = await planQuery(options, principal, { sql, params, range, now, maxRows, maxBytes });
     const engine = chooseEngine(engines, request.engine);
     if (signal.aborted) throw queryCancelled();
@@ -115,13 +124,12 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
   return {
     async run(request, caller) {
       const query = await start(request, caller);
-      try {
-        return await answerOrDefer(query, caller);
-      } catch (error) {
-        // Nobody has an id for this query, so nobody else could stop it. The first failure is the one to report.
-        await query.execution.cancel().catch(() => {});
-        throw error;
-      }
+      return cancelOnFailure(query, answerOrDefer(query, caller));
+    },
+
+    async runWhole(request, caller) {
+      const query = await start({ ...request, limit: queryLimits.maxRows }, caller);
+      return cancelOnFailure(query, wholeAnswer(query, caller));
     },
 
     async poll(id, caller) {
@@ -140,6 +148,23 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
       await Promise.all(engines.map((engine) => engine.close?.()));
     },
   };
+}
+
+async function wholeAnswer(query: StartedQuery, caller: Caller): Promise<QueryAnswer> {
+  const waitMs = waitOf(caller);
+  const result = await query.execution.wait(Math.max(0, waitMs - query.record.planningMs), caller.signal);
+  if (result?.truncated) throw resultTooLarge();
+  if (result) return answerOf(query, result);
+  if (caller.signal.aborted) throw queryCancelled();
+  throw queryTimedOut(waitMs, 'Narrow its time range, or send it as {"sql": ...}, which can be polled.');
+}
+
+/** Nobody has an id for the query, so nobody else could stop it. The first failure is the one to report. */
+function cancelOnFailure<T>({ execution }: StartedQuery, outcome: Promise<T>): Promise<T> {
+  return outcome.catch(async (error: unknown) => {
+    await execution.cancel().catch(() => {});
+    throw error;
+  });
 }
 
 function chooseEngine(engines: QueryServiceOptions['engines'], asked: EngineName | undefined): QueryEngine {

@@ -3,67 +3,78 @@ import pMap from 'p-map';
 import { type Clock, systemClock } from '../clock.ts';
 import { quote, RequestError } from '../errors.ts';
 import { streamLimits } from '../limits.ts';
-import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
 import type { StreamKind } from '../table/built-in-columns.ts';
-import { type Stream, type StreamSettings, streamSchema } from './stream.ts';
+import { type Stream, type StreamRef, type StreamSettings, streamSchema } from './stream.ts';
 import { checkStreamName, foldedName, isStreamName } from './stream-names.ts';
+import { type DroppedTable, decodeRecord, encodeRecord, type StreamRecord } from './stream-record.ts';
 
 const kindNames = { logs: 'logs', traces: 'traces', metrics: 'metrics', json: 'JSON events' } as const;
 
+type Settings = Partial<StreamSettings>;
+
 /** The streams of one store. */
 export class StreamRegistry {
-  private readonly cache = new Map<string, { stream: Stream; readAt: number }>();
+  private readonly cache = new Map<string, { stream?: Stream; readAt: number; turn: number }>();
+  private reads = 0;
 
   constructor(
     private readonly store: ObjectStore,
     private readonly clock: Clock = systemClock,
   ) {}
 
-  /** Another process's change may take `streamLimits.cacheMs` to show; a new stream shows at once. */
+  /** For ingest. Another process's change or deletion may take `streamLimits.cacheMs` to show. */
   async get(name: string): Promise<Stream | undefined> {
     const cached = this.cache.get(name);
-    if (cached && this.clock.now() - cached.readAt < streamLimits.cacheMs) return cached.stream;
+    if (cached?.stream && this.clock.now() - cached.readAt < streamLimits.cacheMs) return cached.stream;
+    return this.current(name);
+  }
+
+  /** Freshly read, as whatever shows a stream's rows needs it. */
+  async current(name: string): Promise<Stream | undefined> {
+    return (await this.record(name))?.stream;
+  }
+
+  /** Freshly read. Undefined for a name that was never used. */
+  async record(name: string): Promise<StreamRecord | undefined> {
     return isStreamName(name) ? this.read(recordKey(name)) : undefined;
   }
 
   /** Every stream, freshly read, in order of name. With `onUnreadable`, a bad record is left out. */
   async list(onUnreadable?: (error: unknown) => void): Promise<Stream[]> {
-    const read = (key: string): Promise<Stream | undefined> =>
+    return (await this.records(onUnreadable)).flatMap(({ stream }) => stream ?? []);
+  }
+
+  /** As `list`, with the records of deleted streams too. */
+  async records(onUnreadable?: (error: unknown) => void): Promise<StreamRecord[]> {
+    const read = (key: string): Promise<StreamRecord | undefined> =>
       this.read(key).catch((error: unknown) => {
         if (!onUnreadable) throw error;
         onUnreadable(error);
         return undefined;
       });
-    const streams = await pMap(this.store.list(prefixes.streams), ({ key }) => read(key), {
+    const records = await pMap(this.store.list(prefixes.streams), ({ key }) => read(key), {
       concurrency: 16,
     });
-    return streams.filter((stream) => stream !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));
+    return records.filter((record) => record !== undefined).sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  /** With no `kind`, the stream's first write settles it. Undefined when the name is taken. */
+  async create(name: string, kind: StreamKind | undefined, settings: Settings): Promise<Stream | undefined> {
+    checkStreamName(name);
+    const fresh = this.newStream(name, kind, settings);
+    const stream = await this.update(name, (record) => (record.stream ? undefined : { stream: fresh }));
+    return stream?.id === fresh.id ? stream : undefined;
   }
 
   /** The stream to write `kind` to, which is created, with `settings`, on first use. */
-  async ensure(name: string, kind: StreamKind, settings: Partial<StreamSettings> = {}): Promise<Stream> {
+  async ensure(name: string, kind: StreamKind, settings: Settings = {}): Promise<Stream> {
     checkStreamName(name);
-    const key = recordKey(name);
-    let stream = await this.get(name);
-    while (!stream || stream.isUndecided) {
-      await updateObject(this.store, key, (bytes) => {
-        const id = randomBytes(4).toString('hex');
-        const fresh = {
-          formatVersion: 1,
-          name,
-          id,
-          createdAt: this.clock.now(),
-          settings,
-          isUndecided: true,
-        };
-        const { isUndecided, ...record } = bytes ? decodeJson(key, bytes, streamSchema) : fresh;
-        return isUndecided ? encodeJson(streamSchema.parse({ ...record, signal: kind })) : undefined;
-      });
-      stream = await this.read(key);
-    }
+    const cached = await this.get(name);
+    if (cached?.signal === kind && !cached.isUndecided) return cached;
+    const stream = await this.settle(name, kind, settings);
     if (stream.signal === kind) return stream;
     throw new RequestError(
       400,
@@ -72,25 +83,79 @@ export class StreamRegistry {
     );
   }
 
-  /** Sets the given settings, and removes those given as undefined. Undefined for an unknown stream. */
-  async updateSettings(name: string, changes: Partial<StreamSettings>): Promise<Stream | undefined> {
-    const key = recordKey(name);
-    await updateObject(this.store, key, (bytes) => {
-      const stream = bytes && decodeJson(key, bytes, streamSchema);
-      return (
-        stream && encodeJson(streamSchema.parse({ ...stream, settings: { ...stream.settings, ...changes } }))
-      );
-    });
-    return this.read(key);
+  /** The stream as it now is, which gets `kind` only if it is missing or undecided. */
+  async settle(name: string, kind: StreamKind, settings: Settings = {}): Promise<Stream> {
+    for (;;) {
+      const stream = await this.update(name, (record) => {
+        const { isUndecided, ...rest } = record.stream ?? this.newStream(name, undefined, settings);
+        return isUndecided && { stream: { ...rest, signal: kind } };
+      });
+      if (stream && !stream.isUndecided) return stream;
+    }
   }
 
-  private async read(key: string): Promise<Stream | undefined> {
+  /** Sets the given settings, and removes those given as undefined. Undefined for an unknown stream. */
+  updateSettings(name: string, changes: Settings): Promise<Stream | undefined> {
+    return this.update(name, ({ stream }) => {
+      const settings = { ...stream?.settings, ...changes };
+      return stream && { stream: streamSchema.parse({ ...stream, settings }) };
+    });
+  }
+
+  /** Leaves the table to upkeep. Does nothing to a later stream of the same name. */
+  async delete({ name, id }: StreamRef): Promise<void> {
+    await this.update(name, ({ stream, droppedTables }) => {
+      if (stream?.id !== id) return undefined;
+      const deletedAt = Math.floor(this.clock.now());
+      const dropped = { id, deletedAt, emptySweeps: 0 };
+      return { stream: undefined, lastDeletedAt: deletedAt, droppedTables: [...droppedTables, dropped] };
+    });
+  }
+
+  /** Replaces a dropped table's entry, or with none, forgets the table. */
+  async noteSweep(name: string, id: string, entry: DroppedTable | undefined): Promise<void> {
+    await this.update(name, ({ droppedTables }) => ({
+      droppedTables: droppedTables.flatMap((table) => (table.id === id ? (entry ?? []) : table)),
+    }));
+  }
+
+  private newStream(name: string, kind: StreamKind | undefined, settings: Settings): Stream {
+    const id = randomBytes(4).toString('hex');
+    const signal = kind ? { signal: kind } : { signal: 'json', isUndecided: true };
+    return streamSchema.parse({
+      formatVersion: 1,
+      name,
+      id,
+      ...signal,
+      createdAt: this.clock.now(),
+      settings,
+    });
+  }
+
+  /** `change` must be idempotent, as in `updateObject`. Returns the stream as it is afterwards. */
+  private async update(
+    name: string,
+    change: (record: StreamRecord) => Partial<StreamRecord> | undefined,
+  ): Promise<Stream | undefined> {
+    const key = recordKey(name);
+    await updateObject(this.store, key, (bytes) => {
+      const record = bytes ? decodeRecord(key, bytes) : { name, droppedTables: [] };
+      const changes = change(record);
+      return changes && encodeRecord({ ...record, ...changes });
+    });
+    return this.current(name);
+  }
+
+  private async read(key: string): Promise<StreamRecord | undefined> {
+    const [turn, readAt] = [++this.reads, this.clock.now()];
     // A file manager may leave files of its own in the folder.
     const object = key.endsWith('.json') ? await this.store.get(key) : undefined;
     if (!object) return undefined;
-    const stream = decodeJson(key, object.bytes, streamSchema);
-    this.cache.set(stream.name, { stream, readAt: this.clock.now() });
-    return stream;
+    const record = decodeRecord(key, object.bytes);
+    // A slow read that began before a deletion must not bring the stream back.
+    if (turn > (this.cache.get(record.name)?.turn ?? 0))
+      this.cache.set(record.name, { stream: record.stream, readAt, turn });
+    return record;
   }
 }
 

@@ -7,10 +7,13 @@ import { writerLimits } from '../limits.ts';
 import type { Monitor } from '../monitor.ts';
 import type { Delivery, DeliveryFailure, QueueConsumer } from '../queue/queue.ts';
 import type { ObjectStore } from '../store/object-store.ts';
-import { type StreamRef, tableFolder } from '../streams/stream.ts';
+import { CatalogEntries } from '../streams/catalog-entries.ts';
+import { tableFolder } from '../streams/stream.ts';
+import { StreamRegistry } from '../streams/stream-registry.ts';
 import type { TableCatalog } from '../table/table-catalog.ts';
 import type { Tables } from '../table/tables.ts';
 import { appendBatches } from './append-batches.ts';
+import { readdress } from './readdress.ts';
 
 export interface WriterDependencies {
   readonly store: ObjectStore;
@@ -32,9 +35,13 @@ export function createWriter(dependencies: WriterDependencies): QueueConsumer {
 }
 
 class Writer {
-  private readonly registered = new Set<string>();
+  private readonly streams: StreamRegistry;
+  private readonly entries: CatalogEntries;
 
-  constructor(private readonly dependencies: WriterDependencies) {}
+  constructor(private readonly dependencies: WriterDependencies) {
+    this.streams = new StreamRegistry(dependencies.store, dependencies.clock);
+    this.entries = new CatalogEntries(this.streams, dependencies.catalog);
+  }
 
   async consume(deliveries: readonly Delivery[]): Promise<DeliveryFailure[]> {
     const failures: DeliveryFailure[] = [];
@@ -64,17 +71,29 @@ class Writer {
       group.push(item);
       byTable.set(folder, group);
     }
-    const failures = await pMap(byTable.values(), (group) => this.write(group), {
+    const failures = await pMap(byTable.values(), (group) => this.deliver(group), {
       concurrency: writerLimits.streamConcurrency,
     });
     return failures.flat();
+  }
+
+  private deliver(group: readonly HeldBatch[]): Promise<DeliveryFailure[]> {
+    return readdress(this.streams, group).then(
+      (kept) => (kept.length > 0 ? this.write(kept) : []),
+      (error: unknown) => this.fail(idsOf(group), error, group[0]!.batch.stream.name),
+    );
   }
 
   /** When the fault may lie in a batch, each half is tried alone, so that one batch holds back no other. */
   private async write(group: readonly HeldBatch[]): Promise<DeliveryFailure[]> {
     const { store, tables, monitor, clock = systemClock } = this.dependencies;
     const { stream } = group[0]!.batch;
-    const target = { table: tables.of(stream), store, clock, onTableReady: () => this.register(stream) };
+    const target = {
+      table: tables.of(stream),
+      store,
+      clock,
+      onTableReady: () => this.entries.register(stream),
+    };
     try {
       const rows = await appendBatches(
         target,
@@ -83,23 +102,11 @@ class Writer {
       if (rows > 0) monitor.count('RowsWritten', rows);
       return [];
     } catch (error) {
-      if (group.length === 1 || error instanceof UnavailableError) {
-        return this.fail(
-          group.map(({ deliveryId }) => deliveryId),
-          error,
-          stream.name,
-        );
-      }
+      if (group.length === 1 || error instanceof UnavailableError)
+        return this.fail(idsOf(group), error, stream.name);
       const half = group.length >> 1;
       return [...(await this.write(group.slice(0, half))), ...(await this.write(group.slice(half)))];
     }
-  }
-
-  private async register(stream: StreamRef): Promise<void> {
-    const folder = tableFolder(stream);
-    if (this.registered.has(folder)) return;
-    await this.dependencies.catalog?.register(stream);
-    this.registered.add(folder);
   }
 
   private fail(ids: readonly string[], error: unknown, stream?: string): DeliveryFailure[] {
@@ -108,4 +115,8 @@ class Writer {
     monitor.count('Faults', 1);
     return ids.map((id) => ({ id, error }));
   }
+}
+
+function idsOf(group: readonly HeldBatch[]): string[] {
+  return group.map(({ deliveryId }) => deliveryId);
 }

@@ -63,7 +63,9 @@ export function writerScene() {
   }
 
   async function table(name = 'logs') {
-    const delta = new Tables(store, { clock }).of(await streams.ensure(name, 'logs'));
+    const delta = new Tables(store, { clock }).of(
+      await new StreamRegistry(store, clock).settle(name, 'logs'),
+    );
     const snapshot = await delta.refresh();
     const files = [...snapshot.files.values()].map((file) => ({
       ...file,
