@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { systemCodeOf } from '../shared/errors.ts';
 import { CommandError } from './command-error.ts';
+import { keysCommand } from './commands/keys.ts';
 import { queryCommand } from './commands/query.ts';
 import { redriveCommand } from './commands/redrive.ts';
 import { serveCommand } from './commands/serve.ts';
@@ -13,7 +14,14 @@ import { printable } from './printable.ts';
 const program = new Command('lakelet').description(manifest.description).version(manifest.version);
 
 // A command's file only declares its flags, and imports what does the work when it runs.
-for (const command of [serveCommand(), queryCommand(), statusCommand(), redriveCommand(), verifyCommand()]) {
+for (const command of [
+  serveCommand(),
+  queryCommand(),
+  keysCommand(),
+  statusCommand(),
+  redriveCommand(),
+  verifyCommand(),
+]) {
   program.addCommand(command);
 }
 
