@@ -1,5 +1,5 @@
 import { AssetHashType, DockerImage, type Duration, RemovalPolicy, type Size } from 'aws-cdk-lib';
-import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Effect, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { type Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
@@ -10,6 +10,8 @@ import { projectRoot } from './bundling/project-root.ts';
 export interface Permission {
   readonly actions: readonly string[];
   readonly resources: readonly string[];
+  /** Makes this a denial, of the calls that a service such as Athena makes with the function's role. */
+  readonly denyViaServices?: true;
 }
 
 export interface BundledFunctionProps {
@@ -35,12 +37,11 @@ export class BundledFunction extends Construct {
       removalPolicy: RemovalPolicy.DESTROY,
     });
     const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
-    const logging = {
+    const logging: Permission = {
       actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
       resources: [logGroup.logGroupArn],
     };
-    for (const { actions, resources } of [logging, ...permissions])
-      role.addToPolicy(new PolicyStatement({ actions: [...actions], resources: [...resources] }));
+    for (const permission of [logging, ...permissions]) role.addToPolicy(statementOf(permission));
 
     this.function = new LambdaFunction(this, 'Function', {
       ...settings,
@@ -55,6 +56,14 @@ export class BundledFunction extends Construct {
     node.removeDependency(role);
     node.addDependency(role.node.findChild('DefaultPolicy'));
   }
+}
+
+function statementOf({ actions, resources, denyViaServices }: Permission): PolicyStatement {
+  return new PolicyStatement({
+    actions: [...actions],
+    resources: [...resources],
+    ...(denyViaServices && { effect: Effect.DENY, conditions: { Bool: { 'aws:ViaAWSService': 'true' } } }),
+  });
 }
 
 function bundledCode(entry: FunctionName, architecture: Architecture): Code {

@@ -7,11 +7,25 @@ import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
 import { z } from 'zod';
-import type { LakeletDomain, LakeletProps } from './props.ts';
+import { groupsSchema } from '../shared/auth/access-settings.ts';
+import type { LakeletDomain, LakeletJwt, LakeletProps, LakeletThrottle } from './props.ts';
 
 function arn(service: string, resource: string, what: string): z.ZodString {
   const pattern = new RegExp(`^arn:[\\w-]+:${service}:[\\w-]+:\\d{12}:${resource}.+`);
   return z.string().regex(pattern, `Expected the ARN of ${what}`);
+}
+
+const list = z.union([
+  z.array(z.string()),
+  z.string().transform((text) => (text.trim() ? text.split(',').map((item) => item.trim()) : [])),
+]);
+
+function jsonOrText(value: unknown): unknown {
+  try {
+    return typeof value === 'string' ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
 }
 
 /** Values from `-c` are text, and those from `cdk.json` may be any JSON. */
@@ -24,6 +38,17 @@ const contextSchema = z
     domainName: z.string().min(1),
     certificateArn: arn('acm', 'certificate/', 'a certificate'),
     hostedZoneId: z.string().min(1),
+    jwtIssuer: z.string(),
+    jwtAudience: list,
+    jwtPublicKey: z.string(),
+    jwtJwksUrl: z.string(),
+    jwtRoleClaim: z.string(),
+    jwtStreamsClaim: z.string(),
+    jwtGroups: z.preprocess(jsonOrText, groupsSchema),
+    requestsPerMinute: z.coerce.number(),
+    throttleRequestsPerSecond: z.coerce.number(),
+    throttleBurst: z.coerce.number(),
+    corsOrigins: list,
     batchWindowSeconds: z.coerce.number().int().positive(),
     writerConcurrency: z.coerce.number(),
     architecture: z.enum(['arm64', 'x86_64']),
@@ -46,6 +71,10 @@ export function contextProps(scope: Construct): LakeletProps {
     apiType: context.apiType,
     webAclArn: context.webAclArn,
     domain: domainOf(scope, context),
+    jwt: jwtOf(context),
+    requestsPerMinute: context.requestsPerMinute,
+    throttle: throttleOf(context),
+    corsOrigins: context.corsOrigins,
     batchWindow: ifGiven(context.batchWindowSeconds, Duration.seconds),
     writerConcurrency: context.writerConcurrency,
     architecture: context.architecture === 'x86_64' ? Architecture.X86_64 : Architecture.ARM_64,
@@ -67,6 +96,31 @@ function domainOf(scope: Construct, context: Context): LakeletDomain | undefined
       HostedZone.fromHostedZoneAttributes(scope, 'Zone', { hostedZoneId: id, zoneName: name }),
     ),
   };
+}
+
+function jwtOf(context: Context): LakeletJwt | undefined {
+  const { jwtIssuer: issuer, jwtAudience: audience } = context;
+  if (!Object.entries(context).some(([name, value]) => name.startsWith('jwt') && value !== undefined))
+    return undefined;
+  if (!issuer || !audience) throw new Error('Tokens need both jwtIssuer and jwtAudience.');
+  return {
+    issuer,
+    audience,
+    publicKey: context.jwtPublicKey,
+    jwksUrl: context.jwtJwksUrl,
+    roleClaim: context.jwtRoleClaim,
+    streamsClaim: context.jwtStreamsClaim,
+    groups: context.jwtGroups,
+  };
+}
+
+function throttleOf({
+  throttleRequestsPerSecond: requestsPerSecond,
+  throttleBurst: burst,
+}: Context): LakeletThrottle | undefined {
+  if (requestsPerSecond !== undefined) return { requestsPerSecond, burst };
+  if (burst !== undefined) throw new Error('throttleBurst needs throttleRequestsPerSecond.');
+  return undefined;
 }
 
 function ifGiven<T, R>(value: T | undefined, convert: (value: T) => R): R | undefined {

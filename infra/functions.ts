@@ -25,6 +25,8 @@ const newAccountMb = 3008;
 export interface FunctionsProps extends Resources {
   /** Tells this deployment's logs and metrics from another's. */
   readonly deploymentName: string;
+  /** For the two functions behind the gateway. */
+  readonly accessEnvironment: Readonly<Record<string, string>>;
   readonly architecture: Architecture;
   readonly batchWindow: Duration;
   readonly writerConcurrency: number;
@@ -64,7 +66,11 @@ export class Functions extends Construct {
         ...settings,
         entry,
         architecture: props.architecture,
-        environment: { ...environment, POWERTOOLS_SERVICE_NAME: props.deploymentName },
+        environment: {
+          ...environment,
+          ...((entry === 'ingest' || entry === 'api') && props.accessEnvironment),
+          POWERTOOLS_SERVICE_NAME: props.deploymentName,
+        },
         permissions: permissions[entry],
       }).function;
     };

@@ -11,6 +11,7 @@ import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { queueLimits } from '../shared/limits.ts';
+import { accessEnvironment, throttleGateway } from './access.ts';
 import { Alarms } from './alarms.ts';
 import type { FunctionName } from './bundling/bundle-function.ts';
 import { Catalog } from './catalog.ts';
@@ -90,6 +91,7 @@ export class Lakelet extends Construct {
     });
     const functions = new Functions(this, 'Functions', {
       deploymentName: name,
+      accessEnvironment: accessEnvironment(props),
       bucket,
       encryptionKey,
       adminKey,
@@ -106,6 +108,8 @@ export class Lakelet extends Construct {
       props.apiType === 'rest'
         ? new RestGateway(this, 'RestGateway', { ...gatewayProps, webAclArn: props.webAclArn })
         : new HttpGateway(this, 'HttpGateway', gatewayProps);
+    if (props.throttle)
+      throttleGateway(gateway instanceof RestGateway ? gateway.restApi : gateway.httpApi, props.throttle);
     const { domainTarget } = gateway;
     if (domain?.hostedZone && domainTarget) {
       new ARecord(this, 'DomainRecord', {

@@ -65,6 +65,17 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload', 's3:ListMultipartUploadParts'],
       prefixes.athenaResults,
     ),
+    // What the function itself may read or write besides, SQL may not.
+    {
+      ...objects(
+        ['s3:GetObject', 's3:PutObject', 's3:DeleteObject'],
+        prefixes.keys,
+        prefixes.streams,
+        prefixes.queries,
+        prefixes.spill,
+      ),
+      denyViaServices: true,
+    },
   ];
 
   return {
@@ -72,6 +83,7 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ...common,
       readAdminKey,
       objects(['s3:GetObject', 's3:PutObject'], prefixes.streams),
+      objects(['s3:GetObject'], prefixes.keys),
       objects(['s3:PutObject'], prefixes.spill),
       onQueues(['sqs:SendMessage'], batches.queue),
     ],
@@ -79,14 +91,17 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ...common,
       consume(batches.queue),
       objects(['s3:GetObject'], prefixes.spill),
-      objects(['s3:GetObject', 's3:PutObject'], prefixes.tables),
+      // It makes a stream again for a batch that was acknowledged after the stream's deletion.
+      objects(['s3:GetObject', 's3:PutObject'], prefixes.tables, prefixes.streams),
       registerTables,
     ],
     api: [
       ...common,
       readAdminKey,
       objects(['s3:GetObject'], prefixes.tables),
-      objects(['s3:GetObject', 's3:PutObject'], prefixes.streams),
+      objects(['s3:GetObject', 's3:PutObject'], prefixes.streams, prefixes.keys),
+      // For an audit event that is too large for a message.
+      objects(['s3:PutObject'], prefixes.spill),
       objects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], prefixes.queries),
       ...runAthena,
       onQueues(['sqs:SendMessage'], batches.queue, jobs.queue),
@@ -99,10 +114,10 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ...common,
       consume(jobs.queue),
       onQueues(['sqs:SendMessage'], jobs.queue),
-      objects(['s3:GetObject', 's3:PutObject'], prefixes.queries),
-      objects(['s3:GetObject'], prefixes.streams),
+      objects(['s3:GetObject', 's3:PutObject'], prefixes.queries, prefixes.streams),
       objects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], prefixes.tables),
       registerTables,
+      { actions: ['glue:DeleteTable'], resources: catalog.glueArns },
     ],
   };
 }

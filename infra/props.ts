@@ -5,6 +5,7 @@ import type { Architecture } from 'aws-cdk-lib/aws-lambda';
 import type { IHostedZone } from 'aws-cdk-lib/aws-route53';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { Role } from '../shared/auth/roles.ts';
 
 export interface LakeletDomain {
   /** Such as `telemetry.example.com`. */
@@ -19,6 +20,63 @@ export interface LakeletDomain {
    * @default - no record is made; point a CNAME at `Lakelet.domainTarget`
    */
   readonly hostedZone?: IHostedZone;
+}
+
+/** Whose JSON Web Tokens to accept, and what they give. See docs/access.md. */
+export interface LakeletJwt {
+  /** The exact `iss` of the tokens, such as a Cognito pool's `userPoolProviderUrl`. */
+  readonly issuer: string;
+
+  /** A token's `aud` must be one of these or, when it has none, its `client_id`. */
+  readonly audience: readonly string[];
+
+  /**
+   * One or more RSA public keys, as PEM text.
+   *
+   * @default - the keys at `jwksUrl`
+   */
+  readonly publicKey?: string;
+
+  /**
+   * Where the issuer publishes its keys.
+   *
+   * @default - found by OpenID discovery
+   */
+  readonly jwksUrl?: string;
+
+  /**
+   * The claim that holds a role or, with `groups`, the groups.
+   *
+   * @default - `role`; with `groups`, `cognito:groups` or `groups`
+   */
+  readonly roleClaim?: string;
+
+  /**
+   * A claim that every token must have, and that lists its streams or is `*`.
+   *
+   * @default - `streams`, if a token has it
+   */
+  readonly streamsClaim?: string;
+
+  /**
+   * The role that each group gives, on all streams or some. Other groups give none.
+   *
+   * @default - the claim names the role itself
+   */
+  readonly groups?: Readonly<
+    Record<string, Role | { readonly role: Role; readonly streams?: readonly string[] }>
+  >;
+}
+
+export interface LakeletThrottle {
+  readonly requestsPerSecond: number;
+
+  /**
+   * How many requests may come at once.
+   *
+   * @default - as many as `requestsPerSecond`
+   */
+  readonly burst?: number;
 }
 
 export interface LakeletProps {
@@ -58,6 +116,35 @@ export interface LakeletProps {
    * @default - only the name that AWS gives it
    */
   readonly domain?: LakeletDomain;
+
+  /**
+   * Lets in the holders of an identity provider's tokens.
+   *
+   * @default - only keys are accepted
+   */
+  readonly jwt?: LakeletJwt;
+
+  /**
+   * The rate limit of each token's subject, and of each API key with none of its own. Every running
+   * instance of a function counts by itself, so this slows a runaway client and is no exact quota.
+   *
+   * @default - none
+   */
+  readonly requestsPerMinute?: number;
+
+  /**
+   * The gateway's own rate limit, for all callers together, with or without a key.
+   *
+   * @default - the account's quota
+   */
+  readonly throttle?: LakeletThrottle;
+
+  /**
+   * The origins whose pages may send telemetry, such as `https://shop.example.com`. They still need a key.
+   *
+   * @default - any origin
+   */
+  readonly corsOrigins?: readonly string[];
 
   /**
    * How long batches gather for one commit, from 1 to 300 whole seconds. Longer means fewer, larger files
@@ -120,6 +207,8 @@ export function checkProps(props: LakeletProps): void {
   if (domain?.hostedZone && !isInZone(domain.name, domain.hostedZone.zoneName))
     throw new Error(`domain.name "${domain.name}" is not in the zone "${domain.hostedZone.zoneName}".`);
   checkRange('batchWindow, in seconds,', props.batchWindow?.toSeconds({ integral: false }), 1, 300);
+  checkRange('throttle.requestsPerSecond', props.throttle?.requestsPerSecond, 1, 1_000_000);
+  checkRange('throttle.burst', props.throttle?.burst, 1, 1_000_000);
   checkRange('writerConcurrency', props.writerConcurrency, 2, 1000);
   checkRange('queryScanLimit, in bytes,', queryScanLimit?.toBytes(), 10_000_000, Number.MAX_SAFE_INTEGER);
 }

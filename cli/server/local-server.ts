@@ -2,7 +2,10 @@ import { setTimeout } from 'node:timers/promises';
 import { createRouter } from '../../functions/http/router.ts';
 import { apiRoutes } from '../../functions/routes/api-routes.ts';
 import { ingestRoutes } from '../../functions/routes/ingest-routes.ts';
+import { AuditLog } from '../../shared/audit/audit-log.ts';
+import { ApiKeys } from '../../shared/auth/api-keys.ts';
 import { adminKeyAccess, openAccess } from '../../shared/auth/authenticator.ts';
+import { withKeysAndTokens } from '../../shared/auth/credentials.ts';
 import { localLimits } from '../../shared/limits.ts';
 import { type DataFolder, dataFolder, prepareDataFolder } from '../../shared/local/data-folder.ts';
 import { type FolderLock, lockFolder } from '../../shared/local/folder-lock.ts';
@@ -13,25 +16,23 @@ import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
 import { createQueryService } from '../../shared/query/query-service.ts';
 import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';
+import { accessSettingsFor } from './admin-key.ts';
 import { runDemoThread } from './demo-thread.ts';
-import { homeRoute, serverUrl } from './greeting.ts';
-import { HttpServer } from './http-server.ts';
-import { refuseForeignCallers } from './loopback.ts';
-import { folderFailure, listenFailure } from './start-failures.ts';
+import { homeRoute } from './greeting.ts';
+import { openPorts, type PortSettings } from './ports.ts';
+import { folderFailure } from './start-failures.ts';
 import { UpkeepThread } from './upkeep-thread.ts';
 import { startWriterThread } from './writer-thread.ts';
 
-export interface ServerSettings {
-  readonly host: string;
-  readonly port: number;
+export interface ServerSettings extends PortSettings {
   readonly dataDir: string;
-  /** With none, the server is open. */
-  readonly key: string | undefined;
   readonly demo: boolean;
 }
 
 export interface LocalServer {
   readonly url: string;
+  /** Undefined when gRPC is off, or its port was taken. */
+  readonly grpcUrl: string | undefined;
   /** Absolute. */
   readonly dataDir: string;
   /** Resolves to the number of batches that could not be written, and stay in the queue. */
@@ -43,13 +44,15 @@ export interface LocalServer {
  * requests and owns the queue; the writer, upkeep and the demo each have another.
  */
 export async function startLocalServer(settings: ServerSettings, monitor: Monitor): Promise<LocalServer> {
-  const { host, key } = settings;
+  const { key } = settings;
+  const access = accessSettingsFor(key, process.env);
   const folder = dataFolder(settings.dataDir);
   const { lock, queue } = await takeFolder(folder, monitor);
   const writer = await startWriterThread(folder, monitor);
 
   const store = new FolderStore(folder);
   const streams = new StreamRegistry(store);
+  const keys = new ApiKeys(store);
   const tables = new Tables(store, { monitor });
   const engine = new DuckDbEngine({ store, scratchFolder: folder.scratch });
   const queries = createQueryService({ store, streams, tables, engines: [engine] });
@@ -57,24 +60,18 @@ export async function startLocalServer(settings: ServerSettings, monitor: Monito
   const upkeep = new UpkeepThread(folder, monitor, stopping.signal);
   const routes = [
     ...ingestRoutes({ streams, queue, monitor }),
-    ...apiRoutes({ store, streams, tables, queries, queue, monitor, submit: (job) => upkeep.run(job) }),
+    ...apiRoutes({ store, streams, keys, tables, queries, queue, monitor, submit: (job) => upkeep.run(job) }),
     homeRoute,
   ];
-  const handler =
-    key === undefined
-      ? refuseForeignCallers(createRouter(routes, openAccess, monitor))
-      : createRouter(
-          routes,
-          adminKeyAccess(async () => key),
-          monitor,
-        );
+  const owner = key === undefined ? openAccess : adminKeyAccess(async () => key);
+  const auditLog = new AuditLog({ streams, queue, monitor });
+  const router = createRouter(routes, withKeysAndTokens(owner, keys, access), monitor, auditLog);
 
-  const http = new HttpServer(handler, monitor);
-  const port = await http.listen(host, settings.port).catch(async (error: unknown) => {
+  const ports = await openPorts(router, settings, monitor).catch(async (error: unknown) => {
     await lock.release();
-    throw listenFailure(host, settings.port, error);
+    throw error;
   });
-  const url = serverUrl(host, port);
+  const { url, grpcUrl } = ports;
   queue.consume(writer);
   const background = Promise.all([
     upkeep.runOnSchedule(),
@@ -83,10 +80,11 @@ export async function startLocalServer(settings: ServerSettings, monitor: Monito
 
   return {
     url,
+    grpcUrl,
     dataDir: folder.root,
     async stop() {
       stopping.abort();
-      await http.close();
+      await ports.close();
       const [left] = await Promise.all([queue.close(), queries.close()]);
       await Promise.race([background, setTimeout(localLimits.stopGraceMs)]);
       await lock.release();

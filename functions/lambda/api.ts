@@ -1,22 +1,19 @@
 import { AthenaClient } from '@aws-sdk/client-athena';
 import { AthenaEngine } from '../../shared/aws/athena-engine.ts';
 import { clientConfig } from '../../shared/aws/client-config.ts';
-import { S3Store } from '../../shared/aws/s3-store.ts';
 import { oldestMessageAge } from '../../shared/aws/sqs-age.ts';
 import { SqsQueue } from '../../shared/aws/sqs-queue.ts';
 import { SqsSender } from '../../shared/aws/sqs-sender.ts';
 import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
 import { createQueryService } from '../../shared/query/query-service.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
-import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { apiRoutes } from '../routes/api-routes.ts';
 import { duckDbRoom } from './duckdb-room.ts';
 import { gatewayHandler } from './gateway-handler.ts';
 
-export const handler = gatewayHandler((environment, monitor) => {
-  const store = new S3Store(environment.LAKELET_BUCKET);
-  const lake = { store, streams: new StreamRegistry(store), tables: new Tables(store, { monitor }) };
+export const handler = gatewayHandler(({ store, streams, keys, monitor }, environment) => {
+  const lake = { store, streams, tables: new Tables(store, { monitor }) };
   const athena = new AthenaEngine({
     client: new AthenaClient(clientConfig()),
     database: environment.LAKELET_DATABASE,
@@ -33,6 +30,7 @@ export const handler = gatewayHandler((environment, monitor) => {
   const jobs = new SqsSender(environment.LAKELET_JOB_QUEUE_URL, store);
   return apiRoutes({
     ...lake,
+    keys,
     queue,
     monitor,
     queries: createQueryService({ ...lake, engines: [athena, duckDb], serverless: true }),

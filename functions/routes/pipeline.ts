@@ -26,7 +26,8 @@ export function pipelineRoutes({ queue }: { readonly queue: QueueAdmin }): Route
         const deadline = AbortSignal.timeout(maxRedriveMs);
         const signal = AbortSignal.any([request.signal, deadline]);
         const redriven = await queue.redrive(signal);
-        return jsonResponse({ redriven, complete: !deadline.aborted && !request.signal.aborted });
+        const details = { redriven, complete: !deadline.aborted && !request.signal.aborted };
+        return { ...jsonResponse(details), audit: { details } };
       },
     },
   ];

@@ -13,8 +13,8 @@ import { type JobResult, resultOf, type UpkeepJob } from '../../shared/upkeep/jo
 import { JobRecords } from '../../shared/upkeep/job-records.ts';
 import { storePredicate } from '../../shared/upkeep/stored-predicate.ts';
 import { readJsonBody } from '../http/json-body.ts';
-import { type HttpResponse, jsonResponse } from '../http/messages.ts';
-import type { Route } from '../http/router.ts';
+import { jsonResponse } from '../http/messages.ts';
+import type { Route, RouteResponse } from '../http/router.ts';
 import { STREAM_PATH, settingsRoutes, streamOf } from './upkeep-settings.ts';
 
 export interface UpkeepRouteOptions {
@@ -42,13 +42,17 @@ const deleteSchema = z.strictObject({
 export function upkeepRoutes({ streams, tables, store, submit }: UpkeepRouteOptions): Route[] {
   const records = new JobRecords(store);
 
-  async function start(job: UpkeepJob): Promise<HttpResponse> {
+  async function start(job: UpkeepJob): Promise<RouteResponse> {
     const { id, kind, stream } = job;
     const result = await submit(job);
-    if (result) return jsonResponse({ id, kind, stream, status: 'succeeded', ...result });
+    // Not the job itself, whose predicate may name the very person who asked to be forgotten.
+    const audit = {
+      details: { job_id: id, dry_run: job.kind === 'delete' ? job.dryRun : undefined, ...result },
+    };
+    if (result) return { ...jsonResponse({ id, kind, stream, status: 'succeeded', ...result }), audit };
     await records.create(job);
     const response = jsonResponse({ id, kind, stream, status: 'queued' }, 202);
-    return { ...response, headers: { ...response.headers, location: `${JOBS_PATH}/${id}` } };
+    return { ...response, audit, headers: { ...response.headers, location: `${JOBS_PATH}/${id}` } };
   }
 
   return [
@@ -84,6 +88,7 @@ export function upkeepRoutes({ streams, tables, store, submit }: UpkeepRouteOpti
       method: 'GET',
       path: `${JOBS_PATH}/{id}`,
       access: 'admin',
+      checksStreams: true,
       async handle({ param, principal }) {
         const record = await records.read(param('id'));
         if (!record || !principal.mayUse(record.stream)) {

@@ -1,20 +1,14 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { RequestError } from '../errors.ts';
+import { anonymousId, type Identity, identify } from './identity.ts';
+import { hasHash, hashOf } from './key-text.ts';
 
-/** Whoever made a request. */
-export interface Principal {
-  readonly id: string;
-  /** A stream that it may not use must look, to it, like one that does not exist. */
-  mayUse(stream: string): boolean;
-}
+export type { Principal } from './identity.ts';
 
-/** Takes the key that a request carries, if any. Throws a 401 `RequestError` when it will not do. */
-export type Authenticator = (key: string | undefined) => Promise<Principal>;
-
-const admin: Principal = { id: 'admin', mayUse: () => true };
+/** Takes the key or token that a request carries, if any. Throws a `RequestError` when it will not do. */
+export type Authenticator = (key: string | undefined) => Promise<Identity>;
 
 /** For a loopback server with no key set. */
-export const openAccess: Authenticator = async () => admin;
+export const openAccess: Authenticator = async () => identify({ id: anonymousId, role: 'admin' });
 
 /** `adminKey` is called on every request, so that its source can cache and rotate it. */
 export function adminKeyAccess(adminKey: () => Promise<string>): Authenticator {
@@ -26,11 +20,11 @@ export function adminKeyAccess(adminKey: () => Promise<string>): Authenticator {
         'This route needs a key: send it as "Authorization: Bearer KEY", as "X-API-Key: KEY", or as the password of Basic auth.',
       );
     }
-    if (timingSafeEqual(digest(key), digest(await adminKey()))) return admin;
-    throw new RequestError(401, 'invalid_key', 'The key is not valid.');
+    if (hasHash(key, hashOf(await adminKey()))) return identify({ id: 'admin', role: 'admin' });
+    throw invalidKey();
   };
 }
 
-function digest(key: string): Buffer {
-  return createHash('sha256').update(key).digest();
+export function invalidKey(): RequestError {
+  return new RequestError(401, 'invalid_key', 'The key is not valid.');
 }

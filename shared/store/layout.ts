@@ -2,6 +2,8 @@
 export const prefixes = {
   /** One JSON record per stream. */
   streams: 'streams/',
+  /** The API keys, hashed. */
+  keys: 'keys/',
   /** One Delta table per stream. */
   tables: 'tables/',
   /** Batches too large for a queue message. Expires by lifecycle rule. */

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { createRouter } from '../../functions/http/router.ts';
 import { queryRoutes } from '../../functions/routes/query.ts';
+import { identify } from '../../shared/auth/identity.ts';
 import { dataFolder, prepareDataFolder } from '../../shared/local/data-folder.ts';
 import { FolderStore } from '../../shared/local/folder-store.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
@@ -89,7 +90,8 @@ function statistics(columns, rowCount) {
 
 /** Calls the query routes in this process. A key is a caller's name, and `guest` may use only `logs`. */
 export function apiOf(service) {
-  const authenticate = async (id = 'admin') => ({ id, mayUse: (name) => id !== 'guest' || name === 'logs' });
+  const authenticate = async (id = 'admin') =>
+    identify({ id, role: 'admin', streams: id === 'guest' ? ['logs'] : undefined });
   const handle = createRouter(queryRoutes(service), authenticate, silentMonitor);
 
   async function call(method, path, body, { signal = new AbortController().signal, ...headers } = {}) {

@@ -12,7 +12,7 @@ async function queuedApi() {
   await lake.log(['a', 'b']);
   const queued = [];
   const submit = async (job) => void queued.push(JSON.parse(JSON.stringify(job)));
-  const authenticate = async () => ({ id: 'test', mayUse: (stream) => stream !== 'hidden' });
+  const authenticate = async () => ({ id: 'test', role: 'admin', mayUse: (stream) => stream !== 'hidden' });
   const router = createRouter(upkeepRoutes({ ...lake, submit }), authenticate, silentMonitor);
   async function call(method: string, path: string, body?: unknown) {
     const readBody = async () => Buffer.from(JSON.stringify(body) ?? '');
