@@ -1,0 +1,62 @@
+import { ApiError } from '../api-client.ts';
+import { CommandError } from '../command-error.ts';
+import { type Chunk, chunksOf } from './chunks.ts';
+import { isTooOld, type Job, type StartingPoint, today } from './starting-point.ts';
+
+/**
+ * Sends a file from its starting point, and returns the id of the stream that got it. One request is under way
+ * at a time, and is on record before it leaves, so at most one is ever in doubt and none follows a refused one.
+ */
+export async function sendFile(
+  job: Job,
+  start: StartingPoint,
+  onSent: (rows: number) => void,
+): Promise<string | undefined> {
+  const { source, records, target, remarks } = job;
+  let { record } = start;
+
+  async function send(chunk: Chunk): Promise<void> {
+    const firstSentAt = !record.pending && isTooOld(record.firstSentAt) ? today() : record.firstSentAt;
+    record = { ...record, firstSentAt, pending: chunk.end };
+    await records.save(record, start.id);
+    const partial = await target.send(source.kind, chunk, firstSentAt).catch(async (error: unknown) => {
+      if (!(error instanceof ApiError) || ![400, 413].includes(error.status)) throw error;
+      // Nothing of it was stored, so the user is free to mend these lines.
+      await records.save({ ...record, pending: undefined }, start.id);
+      throw refusalOf(job, chunk, error);
+    });
+    const sent = record;
+    const streamId = sent.streamId ?? (await target.status()).stream?.id;
+    record = { ...sent, streamId, done: chunk.end, pending: undefined };
+    if (streamId !== sent.streamId) {
+      await records.save(record, start.id);
+      await records.remove(sent, start.id);
+    }
+    if (partial) remarks.warn(partial.message, chunk.items[0]?.line ?? 1, `From here on: ${partial.message}`);
+    onSent(chunk.items.reduce((sum, { rows }) => sum + rows, 0));
+  }
+
+  // The next chunk is read while the server works on this one.
+  let sending: Promise<void> = Promise.resolve();
+  try {
+    for await (const chunk of chunksOf(source, job.seed, record.done?.count ?? 0, record.pending?.count)) {
+      await sending;
+      sending = send(chunk);
+      sending.catch(() => {});
+    }
+  } finally {
+    await sending;
+    await records.save(record, start.id);
+  }
+  return record.streamId;
+}
+
+/** The server counts a request's events, and the user the file's lines. */
+function refusalOf({ remarks, source }: Job, { items }: Chunk, { message }: ApiError): CommandError {
+  const [, number, problem] = /^Event (\d+) (.*?)(?: Nothing was stored\.)?$/s.exec(message) ?? [];
+  const item = source.kind === 'json' ? items[Number(number) - 1] : undefined;
+  const first = items[0]?.line ?? 1;
+  const rest = `Nothing from ${remarks.unit} ${first} on was stored.`;
+  if (item) return remarks.refusal(item.line, `The event ${problem} ${rest}`);
+  return new CommandError(`${remarks.place(first, items.at(-1)?.line)}: ${message} ${rest}`);
+}
