@@ -34,6 +34,8 @@ export const ingestLimits = {
   defaultTimePartitionDays: 30,
   /** How long ago an `Idempotency-Time` may be; under `ledgerRetentionMs`. Beyond: 400. */
   maxIdempotencyAgeMs: 30 * DAY,
+  /** A raw line that is taken apart by its format's pattern. Beyond: it is kept whole. */
+  maxExtractedLineLength: 64 * KiB,
   /** `X-P-*` headers that become fields, and the size of each. Beyond: 400. */
   maxHeaderFields: 32,
   maxHeaderFieldBytes: 1 * KiB,

@@ -1,6 +1,8 @@
+import { fromCharset } from '../../shared/codec/text-encodings.ts';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { type Destination, type IngestDependencies, Ingestor } from '../../shared/ingest/ingestor.ts';
 import { decodeJsonEvents } from '../../shared/ingest/json-events.ts';
+import { logFormats, withLineParts } from '../../shared/ingest/log-formats.ts';
 import { isFromFirehose } from '../../shared/protocols/firehose-headers.ts';
 import { readInflatedBody } from '../http/inflated-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
@@ -14,16 +16,19 @@ export function jsonIngestRoutes(dependencies: IngestDependencies): Route[] {
 
   async function ingest({ request }: RouteContext, destination: Destination): Promise<HttpResponse> {
     const source = destination.settings?.logSource;
-    if (source?.startsWith('otel-')) {
-      const message = `X-P-Log-Source ${quote(source)} is for OTLP, which goes to /v1/${source.slice('otel-'.length)}.`;
-      throw new RequestError(400, 'invalid_header', message);
-    }
-    const body = await readInflatedBody(request);
+    const lineField = lineFieldOf(source, request.headers['x-p-extract-log']);
+    const fields = new Map([
+      ...(destination.fields ?? []),
+      ...(source ? [['p_format', source] as const] : []),
+    ]);
+    const body = fromCharset(await readInflatedBody(request), request.headers['content-type']);
     let accepted = 0;
-    const partial = await ingestor.accept('json', destination, (now) => {
+    const partial = await ingestor.accept('json', { ...destination, fields }, (now) => {
       const decoded = decodeJsonEvents(body, now);
       accepted = decoded.rows.rowCount;
-      return decoded;
+      return source && lineField
+        ? { ...decoded, rows: withLineParts(decoded.rows, source, lineField) }
+        : decoded;
     });
     return jsonResponse({ accepted, warning: partial?.message });
   }
@@ -49,4 +54,14 @@ export function jsonIngestRoutes(dependencies: IngestDependencies): Route[] {
         ingest(context, { ...destinationOf(context, context.param('stream')), mustExist: true }),
     },
   ];
+}
+
+/** The field whose raw line is to be taken apart, if the source is a format that has lines. */
+function lineFieldOf(source: string | undefined, extractLog: string | undefined): string | undefined {
+  if (source === undefined || source === 'json' || source === 'kinesis') return undefined;
+  if (logFormats.includes(source)) return extractLog;
+  const remedy = /^otel-(logs|traces|metrics)$/.test(source)
+    ? `is for OTLP, which goes to /v1/${source.slice('otel-'.length)}`
+    : `is not known. Use json, kinesis, ${logFormats.join(', ')}, or leave it out`;
+  throw new RequestError(400, 'invalid_header', `X-P-Log-Source ${quote(source)} ${remedy}.`);
 }

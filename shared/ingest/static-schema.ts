@@ -1,5 +1,5 @@
 import type { BatchColumn, Rows } from '../batch/batch.ts';
-import { type CellValue, columnOf, columnsOfField, entriesOf } from '../batch/column-values.ts';
+import { type CellValue, columnOf, entriesOf } from '../batch/column-values.ts';
 import { parseEventTime } from '../codec/event-time.ts';
 import { quote } from '../errors.ts';
 import type { StaticType, StreamSettings } from '../streams/stream.ts';
@@ -40,7 +40,7 @@ const listItems: Partial<Record<StaticType, (item: unknown) => boolean>> = {
 export function conformToSchema(rows: Rows, schema: StaticSchema): Rows {
   const others = new Set(rows.columns);
   const declared = schema.map(({ name, type }) => {
-    const columns = columnsOfField(rows, name).filter(isRecordKey);
+    const columns = [...others].filter((column) => spellingsOf(column).includes(name));
     const entries = columns.flatMap((column) => {
       others.delete(column);
       if (column.type === 'empty') return [];
@@ -53,25 +53,24 @@ export function conformToSchema(rows: Rows, schema: StaticSchema): Rows {
         );
       });
     });
+    entries.sort((a, b) => a.start - b.start);
+    const twice = entries.find(({ start }, index) => start === entries[index - 1]?.start);
+    if (twice) throw badEvent(twice.start, `has ${quote(name)} in two spellings`);
     // Under the declared name, so that `{"a":{"b":1}}` and `{"a_b":1}` meet in the one column `a_b`.
-    return columnOf(
-      { scope: 'record', path: [name] },
-      storedTypes[type],
-      entries.sort((a, b) => a.start - b.start),
-    );
+    return columnOf({ scope: 'record', path: [name] }, storedTypes[type], entries);
   });
-  const [unknown] = [...others].filter(isRecordKey).sort((a, b) => (a.starts[0] ?? 0) - (b.starts[0] ?? 0));
-  if (unknown && typeof unknown.source !== 'string') {
-    throw badEvent(
-      unknown.starts[0] ?? 0,
-      `has ${quote(unknown.source.path.join('.'))}, which the stream's schema lacks`,
-    );
-  }
+  const [unknown] = [...others]
+    .flatMap((column) => spellingsOf(column).map((name) => ({ name, row: column.starts[0] ?? 0 })))
+    .sort((a, b) => a.row - b.row);
+  if (unknown) throw badEvent(unknown.row, `has ${quote(unknown.name)}, which the stream's schema lacks`);
   return { ...rows, columns: [...others, ...declared] };
 }
 
-function isRecordKey({ source }: BatchColumn): boolean {
-  return typeof source !== 'string' && source.scope === 'record';
+/** None for what is not a record's own key, which the schema says nothing of. */
+function spellingsOf({ source }: BatchColumn): string[] {
+  return typeof source !== 'string' && source.scope === 'record'
+    ? [source.path.join('.'), source.path.join('_')]
+    : [];
 }
 
 /** Undefined when the value is not of the type, or would have to be rounded. */
