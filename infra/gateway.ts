@@ -1,9 +1,12 @@
 import type { IMetric } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { ingestPaths } from '../functions/http/ingest-paths.ts';
 import type { LakeletDomain } from './props.ts';
 
-/** Paths under these go to the ingest function, and all others to the api function. */
-export const ingestRoots = ['v1', 'v1development'] as const;
+/** These go to the ingest function, and all other requests to the api function. */
+export const ingestMethods = ingestPaths.flatMap(({ path, isShared }) =>
+  (isShared ? (['POST', 'OPTIONS'] as const) : (['ANY'] as const)).map((method) => ({ path, method })),
+);
 
 export interface GatewayProps {
   readonly name: string;

@@ -1,9 +1,12 @@
-import { ApiMapping, DomainName, HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import { ApiMapping, DomainName, HttpApi, HttpMethod } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
 import { Construct } from 'constructs';
-import { type Gateway, type GatewayProps, ingestRoots } from './gateway.ts';
+import { type Gateway, type GatewayProps, ingestMethods } from './gateway.ts';
 
-/** An HTTP API, with payload format 2.0 and the default stage. */
+/**
+ * An HTTP API, with payload format 2.0 and the default stage. The ingest function answers for CORS, since
+ * the gateway's own setting would open every route.
+ */
 export class HttpGateway extends Construct implements Gateway {
   readonly httpApi: HttpApi;
   readonly url: string;
@@ -19,8 +22,9 @@ export class HttpGateway extends Construct implements Gateway {
       defaultIntegration: new HttpLambdaIntegration('Api', api),
     });
     if (domainName) new ApiMapping(this, 'Mapping', { api: this.httpApi, domainName });
-    const integration = new HttpLambdaIntegration('Ingest', ingest);
-    for (const root of ingestRoots) this.httpApi.addRoutes({ path: `/${root}/{proxy+}`, integration });
+    const integration = new HttpLambdaIntegration('Ingest', ingest, { scopePermissionToRoute: false });
+    for (const { path, method } of ingestMethods)
+      this.httpApi.addRoutes({ path, methods: [HttpMethod[method]], integration });
 
     this.url = this.httpApi.apiEndpoint;
     this.domainTarget = domainName && {

@@ -1,18 +1,26 @@
 import { Stack } from 'aws-cdk-lib';
 import {
   EndpointType,
+  type IResource,
   LambdaIntegration,
+  Resource,
   ResponseType,
   RestApi,
   SecurityPolicy,
 } from 'aws-cdk-lib/aws-apigateway';
 import { CfnWebACLAssociation } from 'aws-cdk-lib/aws-wafv2';
 import { Construct } from 'constructs';
-import { type Gateway, type GatewayProps, ingestRoots } from './gateway.ts';
+import { type Gateway, type GatewayProps, ingestMethods } from './gateway.ts';
 
 export interface RestGatewayProps extends GatewayProps {
   readonly webAclArn: string | undefined;
 }
+
+/** The gateway's own answers tell nothing but their status, which a page needs in order to retry. */
+const readableByPages = {
+  'Access-Control-Allow-Origin': "'*'",
+  'Access-Control-Expose-Headers': "'Retry-After'",
+};
 
 /** A regional REST API with one stage. */
 export class RestGateway extends Construct implements Gateway {
@@ -23,8 +31,9 @@ export class RestGateway extends Construct implements Gateway {
 
   constructor(scope: Construct, id: string, { name, ingest, api, domain, webAclArn }: RestGatewayProps) {
     super(scope, id);
-    const toApi = new LambdaIntegration(api, { allowTestInvoke: false });
-    const toIngest = new LambdaIntegration(ingest, { allowTestInvoke: false });
+    // One permission for each function: one for each method would come close to a policy's 20 KB.
+    const toApi = new LambdaIntegration(api, { scopePermissionToMethod: false });
+    const toIngest = new LambdaIntegration(ingest, { scopePermissionToMethod: false });
     this.restApi = new RestApi(this, 'Api', {
       restApiName: name,
       endpointTypes: [EndpointType.REGIONAL],
@@ -42,15 +51,18 @@ export class RestGateway extends Construct implements Gateway {
     // The construct's user decides what the stack puts out.
     this.restApi.node.tryRemoveChild('Endpoint');
     const { root, deploymentStage, domainName, restApiId } = this.restApi;
-    root.addMethod('ANY', toApi);
-    root.addResource('{proxy+}').addMethod('ANY', toApi);
-    for (const path of ingestRoots) root.addResource(path).addResource('{proxy+}').addMethod('ANY', toIngest);
+    for (const { path, method } of ingestMethods) root.resourceForPath(path).addMethod(method, toIngest);
+    routeTheRest(root, toApi);
 
     // The gateway answers 500 for a throttled function, and on a 500 OTLP clients drop their data.
     this.restApi.addGatewayResponse('Unavailable', {
       type: ResponseType.DEFAULT_5XX,
       statusCode: '503',
-      responseHeaders: { 'Retry-After': "'1'" },
+      responseHeaders: { 'Retry-After': "'1'", ...readableByPages },
+    });
+    this.restApi.addGatewayResponse('Refused', {
+      type: ResponseType.DEFAULT_4XX,
+      responseHeaders: readableByPages,
     });
     if (webAclArn)
       new CfnWebACLAssociation(this, 'WebAcl', { resourceArn: deploymentStage.stageArn, webAclArn });
@@ -68,4 +80,14 @@ export class RestGateway extends Construct implements Gateway {
       latency: this.restApi.metricLatency({ statistic: 'p99' }),
     };
   }
+}
+
+/** A resource hides the `{proxy+}` above it, so each one needs its own way for other methods and paths. */
+function routeTheRest(resource: IResource, integration: LambdaIntegration): void {
+  if (!resource.node.tryFindChild('ANY')) resource.addMethod('ANY', integration);
+  if (resource.path.endsWith('+}')) return;
+  const children = resource.node.children.filter((child) => child instanceof Resource);
+  // Only one of a resource's children may be a variable.
+  if (!children.some(({ path }) => path.endsWith('}'))) children.push(resource.addResource('{proxy+}'));
+  for (const child of children) routeTheRest(child, integration);
 }
