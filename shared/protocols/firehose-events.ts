@@ -27,13 +27,24 @@ export function* eventsInRecord(record: Buffer): Generator<FirehoseEvent> {
     for (const object of whole) yield* eventsOfObject(object);
     return;
   }
-  for (let start = 0; start < text.length; ) {
-    const newline = text.indexOf(0x0a, start);
-    const line = text.subarray(start, newline < 0 ? text.length : newline);
-    start += line.length + 1;
+  for (const line of linesOf(text)) {
     const objects = objectsIn(line);
-    if (!objects) yield { json: JSON.stringify({ message: line.toString().replace(/\r$/, '') }) };
-    else for (const object of objects) yield* eventsOfObject(object);
+    if (objects?.length) for (const object of objects) yield* eventsOfObject(object);
+    else yield { json: JSON.stringify({ message: line.toString().replace(/\r$/, '') }) };
+  }
+}
+
+/** Those that are not blank. */
+function* linesOf(text: Buffer): Generator<Buffer> {
+  let start = 0;
+  for (let at = 0; at < text.length; at++) {
+    const byte = text[at];
+    if (byte === 0x0a) start = at + 1;
+    if (byte === 0x0a || byte === 0x0d || byte === 0x20 || byte === 0x09) continue;
+    const newline = text.indexOf(0x0a, at);
+    at = newline < 0 ? text.length : newline;
+    yield text.subarray(start, at);
+    start = at + 1;
   }
 }
 

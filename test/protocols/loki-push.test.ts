@@ -139,8 +139,9 @@ describe('labels as text', () => {
   });
 
   it('reads back any value', () => {
-    const check = (value: string) =>
+    const check = (value: string) => {
       expect(parseLokiLabels(`{a=${JSON.stringify(value)}}`)?.get('a')).toBe(value);
+    };
     fc.assert(fc.property(fc.string({ unit: 'binary', minLength: 1 }), check), { seed: 4 });
     check('\\'.repeat(130_000));
   });
