@@ -3,6 +3,8 @@ import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { systemCodeOf } from '../shared/errors.ts';
 import { CommandError } from './command-error.ts';
+import { exportCommand } from './commands/export.ts';
+import { importCommand } from './commands/import.ts';
 import { keysCommand } from './commands/keys.ts';
 import { queryCommand } from './commands/query.ts';
 import { redriveCommand } from './commands/redrive.ts';
@@ -17,6 +19,8 @@ const program = new Command('lakelet').description(manifest.description).version
 for (const command of [
   serveCommand(),
   queryCommand(),
+  importCommand(),
+  exportCommand(),
   keysCommand(),
   statusCommand(),
   redriveCommand(),

@@ -1,4 +1,5 @@
 import type { ApiKeys } from '../../shared/auth/api-keys.ts';
+import type { ScratchOptions } from '../../shared/duckdb/file-source.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import type { QueryService } from '../../shared/query/query-service.ts';
 import type { QueueAdmin, QueueSender } from '../../shared/queue/queue.ts';
@@ -8,6 +9,7 @@ import type { Tables } from '../../shared/table/tables.ts';
 import type { JobResult, UpkeepJob } from '../../shared/upkeep/job.ts';
 import type { Route } from '../http/router.ts';
 import { countsRoutes } from './counts.ts';
+import { transferRoutes } from './export.ts';
 import { healthRoutes } from './health.ts';
 import { keyRoutes } from './keys.ts';
 import { pipelineRoutes } from './pipeline.ts';
@@ -24,6 +26,8 @@ export interface ApiServices {
   readonly queries: QueryService;
   readonly queue: QueueAdmin & QueueSender;
   readonly monitor: Monitor;
+  /** Where an export may fetch files to. */
+  readonly scratch?: ScratchOptions;
   /** Resolves to the job's result, or to undefined when it was only queued. */
   submit(job: UpkeepJob): Promise<JobResult | undefined>;
 }
@@ -37,6 +41,7 @@ export function apiRoutes(services: ApiServices): Route[] {
     ...pipelineRoutes(services),
     ...streamRoutes(services),
     ...countsRoutes(services),
+    ...transferRoutes(services),
     ...upkeepRoutes(services),
   ];
 }

@@ -78,7 +78,7 @@ export class Ingestor {
         encodeBatch({
           ...rows,
           ...identity,
-          receivedAt: now,
+          receivedAt: Math.floor(clock.now()),
           stream,
           partitionFields: stream.settings.customPartition,
         }),

@@ -4,6 +4,7 @@ import { doubleJson, keyJson, writeTextJson } from '../batch/value-json.ts';
 import { JsonReader, JsonSyntaxError } from '../codec/json-reader.ts';
 import { utf8Of } from '../codec/text-encodings.ts';
 import { RequestError } from '../errors.ts';
+import { withStatedTimes } from '../export/stated-times.ts';
 import { ingestLimits } from '../limits.ts';
 import { checkRecordCount } from '../otlp/decoding.ts';
 import { badEvent } from './bad-event.ts';
@@ -26,7 +27,7 @@ class EventDecoder {
 
   constructor(
     private readonly json: Buffer,
-    now: number,
+    private readonly now: number,
   ) {
     this.reader = new JsonReader(json);
     this.builder = new RowsBuilder(json);
@@ -48,7 +49,10 @@ class EventDecoder {
       throw new RequestError(400, 'invalid_json', message, { cause });
     }
     const note = builder.repairNote();
-    return { rows: builder.finish(), partial: note ? { rejected: 0, message: note } : undefined };
+    return {
+      rows: withStatedTimes(builder.finish(), this.now),
+      partial: note ? { rejected: 0, message: note } : undefined,
+    };
   }
 
   private event(): void {
