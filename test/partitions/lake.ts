@@ -7,7 +7,7 @@ import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
 import { createQueryService, type QueryAnswer } from '../../shared/query/query-service.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { createWriter } from '../../shared/writer/writer.ts';
-import { Lake, noAbort } from '../upkeep/lake.ts';
+import { Lake } from '../upkeep/lake.ts';
 
 /** Adds JSON events and queries to upkeep's lake. A stream's settings come with its first batch. */
 export class PartitionedLake extends Lake {
@@ -60,7 +60,7 @@ export class PartitionedLake extends Lake {
   }
 
   async query(sql: string) {
-    const caller = { principal: await openAccess(undefined), signal: noAbort };
+    const caller = { principal: await openAccess(undefined), signal: new AbortController().signal };
     return (await this.service.run({ sql }, caller)) as QueryAnswer;
   }
 

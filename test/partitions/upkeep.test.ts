@@ -52,8 +52,8 @@ it('deletes by a partition or by another field, and counts what is gone past a c
 it('deletes every match although the partitions change during the job', async () => {
   const lake = await twoFilesInEachPartition();
   interruptAfter(lake.rewriter, 'countMatches', async () => {
-    await lake.partitionBy(['n']);
-    await lake.post([{ n: 9 }]);
+    await lake.partitionBy(['os', 'n']);
+    await lake.post([{ n: 9, os: 'Mac' }]);
   });
   expect(await lake.delete({ where: 'n < 5' })).toMatchObject({ rows_deleted: 5 });
   expect((await lake.find('true')).found).toEqual([5, 9]);

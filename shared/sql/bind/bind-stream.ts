@@ -2,7 +2,7 @@ import type { TableColumn } from '../../table/columns.ts';
 import type { ScanFilter, TableScan } from '../compiled-query.ts';
 import { clause, quoted, type Sql, sql } from '../values/sql-text.ts';
 import type { Compilation, Stream } from './compilation.ts';
-import { partitionFiltersSql } from './partition-filters.ts';
+import { customPartitionColumns, partitionFilterSql, printedPartitionFilters } from './partition-filters.ts';
 import { once, Projection } from './projection.ts';
 import { filterSql, printedFilters, rangeFilters, scanFilters } from './scan-filters.ts';
 import type { Source } from './scope.ts';
@@ -27,11 +27,12 @@ export function bindStream({ name, schema }: Stream, compilation: Compilation): 
   });
 
   const scan = once((): TableScan => {
-    for (const { column } of printedFilters(filters)) used.add(column);
+    for (const { column } of [...printedFilters(filters), ...printedPartitionFilters(filters, schema)])
+      used.add(column);
     if (used.size === 0) used.add('p_timestamp');
     return {
       stream: name,
-      columns: schema.columns.filter((it) => used.has(it.name)),
+      columns: [...schema.columns, ...customPartitionColumns(schema)].filter((it) => used.has(it.name)),
       filters: scanFilters(filters),
     };
   });
@@ -41,7 +42,9 @@ export function bindStream({ name, schema }: Stream, compilation: Compilation): 
       'WHERE',
       [
         ...printedFilters(filters).map((filter) => filterSql(filter, raw(filter.column))),
-        ...partitionFiltersSql(filters, schema, '"s"'),
+        ...printedPartitionFilters(filters, schema).map((filter) =>
+          partitionFilterSql(filter, raw(filter.column)),
+        ),
       ],
       ' AND ',
     ),

@@ -1,26 +1,23 @@
-import type { TableSchema } from '../../table/columns.ts';
+import type { TableColumn, TableSchema } from '../../table/columns.ts';
 import { partitionLimits } from '../../table/limits-partitions.ts';
 import type { ScanFilter } from '../compiled-query.ts';
-import { dialects, joined, quoted, type Sql, sql } from '../values/sql-text.ts';
+import { joined, type Sql, sql } from '../values/sql-text.ts';
 import { literal } from '../values/value.ts';
 import { filterSql } from './scan-filters.ts';
 
-/**
- * The filters on custom partitions, for Athena to skip files by. `alias` names the table.
- * DuckDB gets only the files that are left, and so has no need of those columns.
- */
-export function partitionFiltersSql(
-  filters: readonly ScanFilter[],
-  schema: TableSchema,
-  alias: string,
-): Sql[] {
-  return filters
-    .filter(({ column }) => schema.customPartitions?.some(({ name }) => name === column))
-    .filter(({ values }) => values.length <= partitionLimits.maxPrintedValues)
-    .map((filter) => dialects(mayHold(filter, sql`${alias}.${quoted(filter.column)}`), 'TRUE'));
+export function customPartitionColumns({ customPartitions = [] }: TableSchema): TableColumn[] {
+  return customPartitions.map(({ name }) => ({ name, type: 'string' }));
 }
 
-function mayHold(filter: ScanFilter, column: Sql): Sql {
+/** The filters on custom partitions that are printed, so that Athena skips files by them too. */
+export function printedPartitionFilters(filters: readonly ScanFilter[], schema: TableSchema): ScanFilter[] {
+  return filters
+    .filter(({ column }) => schema.customPartitions?.some(({ name }) => name === column))
+    .filter(({ values }) => values.length <= partitionLimits.maxPrintedValues);
+}
+
+/** True in every partition that may have a row for which the filter holds. */
+export function partitionFilterSql(filter: ScanFilter, column: Sql): Sql {
   const { operator, values } = filter;
   const texts = values.filter((value) => typeof value === 'string');
   const numbers = values.filter((value) => typeof value === 'number').map(literal);
