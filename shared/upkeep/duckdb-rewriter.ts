@@ -89,17 +89,12 @@ export class DuckDbRewriter implements Rewriter {
       const objects = files.map(({ path, size }) => ({ key: keyOf(path), size }));
       const lease = await this.source.lease(objects, signal);
       const local = files.map((file) => ({ ...file, path: lease.pathOf(keyOf(file.path)) }));
-      try {
-        return await this.withDuckDb(predicate ? duckDbSessionSql : [], signal, (connection, outputPath) =>
-          work({ connection, files: local, outputPath }),
-        );
-      } catch (error) {
-        signal.throwIfAborted();
-        const keysByPath = new Map(objects.map(({ key }) => [lease.pathOf(key), key]));
-        throw explainRewriteError(error, keysByPath, predicate !== undefined);
-      } finally {
-        await lease.release();
-      }
+      const keysByPath = new Map(objects.map(({ key }) => [lease.pathOf(key), key]));
+      return this.withDuckDb(predicate ? duckDbSessionSql : [], signal, (connection, outputPath) =>
+        work({ connection, files: local, outputPath }).catch((error: unknown) => {
+          throw explainRewriteError(error, keysByPath, predicate !== undefined);
+        }),
+      ).finally(() => lease.release());
     });
     this.lastTurn = turn.catch(() => undefined);
     return turn;

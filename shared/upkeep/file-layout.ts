@@ -10,14 +10,7 @@ export const sortOrders: Readonly<Record<Signal, readonly string[]>> = {
   metrics: ['metric_name', 'service_name', 'series_id', 'p_time_ns'],
 };
 
-const commonOptions = [
-  'FORMAT parquet',
-  'COMPRESSION zstd',
-  'COMPRESSION_LEVEL 9',
-  "ROW_GROUP_SIZE_BYTES '128MiB'",
-  // Athena does not read them in Delta tables.
-  'WRITE_BLOOM_FILTER false',
-];
+const MiB = 2 ** 20;
 
 /** The options of the `COPY` that writes `columns` of the relation `rows`. */
 export async function parquetOptions(
@@ -25,16 +18,24 @@ export async function parquetOptions(
   rows: string,
   columns: readonly TableColumn[],
 ): Promise<string[]> {
+  const options = [
+    'FORMAT parquet',
+    'COMPRESSION zstd',
+    'COMPRESSION_LEVEL 9',
+    `ROW_GROUP_SIZE_BYTES ${128 * MiB}`,
+    // DuckDB reserves this much for every column at once, which at its default no wide table survives.
+    `STRING_DICTIONARY_PAGE_SIZE_LIMIT ${Math.floor(MiB * Math.min(1, 128 / columns.length))}`,
+    // Trino does not use them in Delta tables.
+    'WRITE_BLOOM_FILTER false',
+  ];
   const doubles = columns.filter(({ type }) => type === 'double' || type === 'double_list');
   // Version 2 brings delta encodings, but stores doubles as BYTE_STREAM_SPLIT, which Athena is not known to read.
-  if (doubles.length === 0) return [...commonOptions, 'PARQUET_VERSION v2'];
+  if (doubles.length === 0) return [...options, 'PARQUET_VERSION v2'];
   // DuckDB's dictionaries take -0.0 and 0.0 for one value.
   const found = await connection.runAndReadAll(
     `SELECT ${doubles.map(hasNegativeZero).join(', ')} FROM ${rows}`,
   );
-  return found.getRows().flat().includes(true)
-    ? [...commonOptions, 'DICTIONARY_SIZE_LIMIT 0']
-    : commonOptions;
+  return found.getRows().flat().includes(true) ? [...options, 'DICTIONARY_SIZE_LIMIT 0'] : options;
 }
 
 function hasNegativeZero({ name, type }: TableColumn): string {

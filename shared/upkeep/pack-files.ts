@@ -2,12 +2,16 @@ import { upkeepLimits } from '../limits.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { newestRowOf, rowsIn } from './file-facts.ts';
+import { pendingLimits } from './pending-limits.ts';
 
 const { maxMergeBytes, maxMergeCells, maxMergeFiles, maxMergeRows } = upkeepLimits;
+const { maxWideMergeCells, wideTableColumns } = pendingLimits;
 
 /** How much of one rewrite's allowance a file takes. */
 export function shareOf(file: DataFile, schema: TableSchema): number {
-  const maxRows = Math.min(maxMergeRows, maxMergeCells / schema.columns.length);
+  const columns = schema.columns.length;
+  const maxCells = columns > wideTableColumns ? maxWideMergeCells : maxMergeCells;
+  const maxRows = Math.min(maxMergeRows, maxCells / columns);
   return Math.max(file.size / maxMergeBytes, rowsIn([file], schema) / maxRows);
 }
 

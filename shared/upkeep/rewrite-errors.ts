@@ -1,4 +1,4 @@
-import { FormatError, messageOf, RequestError, systemCodeOf, UnavailableError } from '../errors.ts';
+import { FormatError, RequestError, systemCodeOf, UnavailableError } from '../errors.ts';
 import { TooLargeError } from './rewriter.ts';
 
 const valueErrors = /\b(Conversion|Out of Range|Invalid Input|Divide by Zero|Binder|Not implemented) Error:/;
@@ -11,14 +11,13 @@ export function explainRewriteError(
   error: unknown,
   keysByPath: ReadonlyMap<string, string>,
   hasPredicate: boolean,
-): Error {
-  const [firstLine = ''] = messageOf(error).split('\n', 1);
+): unknown {
+  // DuckDB throws plain errors. Any other says nothing about the files, and must not pass for damage.
+  if (!(error instanceof Error) || error.name !== 'Error' || systemCodeOf(error)) return error;
+  const [firstLine = ''] = error.message.split('\n', 1);
   const options = hasPredicate ? undefined : { cause: firstLine };
-  if (
-    systemCodeOf(error) ||
-    /No space left on device|Disk quota exceeded|Could not write file/.test(firstLine)
-  )
-    return new UnavailableError('The scratch folder cannot be used. Is the disk full?', options);
+  if (/IO Error: Could not (write|fsync)|No space left on device/.test(firstLine))
+    return new UnavailableError('The scratch folder cannot be written to. Is the disk full?', options);
   if (firstLine.includes('Out of Memory Error:'))
     return new TooLargeError('The rewrite needs more memory or disk than DuckDB has.', options);
   const [, key] = [...keysByPath].find(([path]) => firstLine.includes(path)) ?? [];

@@ -54,9 +54,14 @@ export async function runQueuedJob(
       await save('running', { code: 'unavailable', message: 'An attempt failed, and another will follow.' });
       throw error;
     }
-    // The message of a refused predicate may quote it.
-    context.monitor.error('A job failed', { job: job.id, stream: job.stream, code: lasting.code });
-    if (!(error instanceof RequestError)) context.monitor.count('Faults', 1);
+    const fields = { job: job.id, stream: job.stream };
+    if (error instanceof RequestError) {
+      // Its message may quote the predicate.
+      context.monitor.warn('A job was refused', { ...fields, code: error.code });
+    } else {
+      context.monitor.error('A job failed', { ...fields, error });
+      context.monitor.count('Faults', 1);
+    }
     await save('failed', lasting);
     return true;
   }

@@ -13,7 +13,7 @@ function digestOf(rows: object[]) {
 
 it.each([
   { file: astronomyFile, rows: 64_151, maxBytesPerRow: 42 },
-  { file: 'stef/hostandcollector-otelmetrics.zst', rows: 208_352, maxBytesPerRow: 10 },
+  { file: 'stef/hostandcollector-otelmetrics.zst', rows: 208_352, maxBytesPerRow: 1.5 },
 ])(
   'compacts $file into at most $maxBytesPerRow bytes a row, and changes no value',
   async (capture) => {

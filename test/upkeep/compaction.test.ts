@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, it, vi } from 'vitest';
 import { FormatError } from '../../shared/errors.ts';
+import { tableLimits } from '../../shared/limits.ts';
 import { commitKey } from '../../shared/table/log-keys.ts';
 import { parseStatistics } from '../../shared/table/statistics.ts';
 import { fileTags } from '../../shared/upkeep/file-facts.ts';
@@ -44,6 +45,19 @@ describe('the output', () => {
 
     expect(await lake.compact()).toMatchObject({ files_removed: values.length, files_added: 1 });
     expect(await lake.rows()).toStrictEqual(byTime(before));
+  });
+
+  it('can have as many columns as a table', async () => {
+    const lake = new Lake();
+    const keys = Array.from({ length: tableLimits.maxColumns }, (_, i) => [
+      `key${i}`,
+      { stringValue: `${i}` },
+    ]);
+    await lake.log([{ body: 'wide', attributes: Object.fromEntries(keys) }]);
+    const before = await lake.rows();
+
+    expect(await lake.compact()).toMatchObject({ files_added: 1 });
+    expect(await lake.rows()).toEqual(before);
   });
 
   it('keeps the sign of zero, which a dictionary of doubles would lose', async () => {

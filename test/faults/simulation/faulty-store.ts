@@ -39,7 +39,7 @@ const never = new Promise<never>(() => {});
 
 /** One process's connection to the store. Calls take time, so those of different processes interleave. */
 export class FaultyStore implements ObjectStore {
-  private isDead = false;
+  isDead = false;
 
   constructor(
     private readonly network: Network,

@@ -32,8 +32,8 @@ export interface Scenario {
   faultAt(call: number): Fault | undefined;
 }
 
-interface Process {
-  readonly store: ObjectStore;
+interface Process<Store = FaultyStore> {
+  readonly store: Store;
   readonly tables: Tables;
 }
 
@@ -116,7 +116,10 @@ export class Simulation {
       this.queue.handBack(held.splice(0));
       const consume = createWriter({ ...process, monitor: this.monitor, clock: this.clock });
       for (;;) {
-        held = await this.queue.receive();
+        const received = await this.queue.receive();
+        // A call that outlived the last delivery may have crashed the process since.
+        if (process.store.isDead) return this.queue.handBack(received);
+        held = received;
         const failures = await consume(
           held.map(({ payload }, i) => ({ id: `${i}`, read: async () => payload })),
         );
@@ -208,7 +211,7 @@ export class Simulation {
     this.clock.spawn(() => work({ store, tables: new Tables(store, { clock: this.clock }) }));
   }
 
-  private upkeepOf(process: Process) {
+  private upkeepOf(process: Process<ObjectStore>) {
     const rewriter = lightRewriter(process.store, this.rowFiles);
     return createUpkeep({ ...process, rewriter, monitor: this.monitor, clock: this.clock });
   }
