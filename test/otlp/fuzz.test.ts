@@ -1,3 +1,4 @@
+import { createContext, Script } from 'node:vm';
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { compress as snappyBlock } from 'snappyjs';
@@ -10,8 +11,6 @@ import { realZstd, snappyFramed, zstdOf } from './compressors.ts';
 import { memoryPipeline } from './memory-pipeline.ts';
 import { requestOf } from './requests.ts';
 import { runs, seed } from './seeds.ts';
-
-/** A decoder that loops for ever never finishes this file, which fails the run all the same. */
 
 const tokens = [
   '{',
@@ -63,10 +62,19 @@ function damagedCopies(bodies: Buffer[], count: number) {
     .map(([body, mutations]) => mutations.reduce((bytes, mutate) => mutate(bytes), body));
 }
 
+const context = createContext({});
+const call = new Script('attempt()');
+
+/** Decoding is synchronous, so only `vm` can stop a decoder that loops for ever. */
+function withoutHanging(attempt: () => Promise<unknown>) {
+  context.attempt = attempt;
+  return call.runInContext(context, { timeout: 60_000 });
+}
+
 /** Whether `attempt` succeeded. It may fail only as the sender's mistake. */
 async function succeeds(attempt: () => Promise<unknown>, body: Buffer) {
   try {
-    await attempt();
+    await withoutHanging(attempt);
     return true;
   } catch (cause) {
     if (cause instanceof RequestError && [400, 413].includes(cause.status)) return false;

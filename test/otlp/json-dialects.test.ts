@@ -199,6 +199,27 @@ describe.concurrent('values', () => {
   });
 });
 
+describe.concurrent('an invalid value rejects only the records under its', () => {
+  const invalid = { attributes: [{ key: 'a', value: { intValue: 'many' } }] };
+  const good = metrics('gauge', [{ asInt: '1' }]);
+  const [{ scopeMetrics }] = metrics('gauge', [{}, {}]).resourceMetrics;
+
+  it.each([
+    ['resource', { resource: invalid, scopeMetrics }],
+    ['resource, which comes after them', { scopeMetrics, resource: invalid }],
+    ['scope', { scopeMetrics: [{ scope: invalid, ...scopeMetrics[0] }] }],
+    ['metric', metrics('sum', [{}, {}], { aggregationTemporality: 'SOMETIMES' }).resourceMetrics[0]],
+  ])('%s', async (_, bad) => {
+    const stream = otlp.stream('metrics', 'json');
+    const { partialSuccess } = await stream.send({ resourceMetrics: [bad, ...good.resourceMetrics] });
+    expect(partialSuccess).toEqual({
+      rejectedDataPoints: 2,
+      errorMessage: expect.stringMatching(/many|SOMETIMES/),
+    });
+    await stream.expectRecords(good);
+  });
+});
+
 describe.concurrent('a body gets 400, and none of it is stored, when it has', () => {
   const valid = JSON.stringify(logs([{}]));
 

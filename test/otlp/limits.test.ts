@@ -3,7 +3,7 @@ import { ingestLimits } from '../../shared/limits.ts';
 import { decodeOtlp } from '../../shared/otlp/decode.ts';
 import { encodeRequest, encodings } from '../support/otlp-reference.ts';
 import { useOtlpServer } from '../support/otlp-server.ts';
-import { anyValue, keyValues, logs, logsWith, metrics, numberedKeys, timeAt, traces } from './requests.ts';
+import { anyValue, keyValues, logs, logsWith, metrics, timeAt, traces } from './requests.ts';
 import { envelope, field, logRecord, repeated, varint } from './wire.ts';
 
 /** `maxBufferedBytes` is the local server's, and is tested with it. */
@@ -139,7 +139,15 @@ describe.each(encodings)('a %s request gets 413 for too many', (encoding) => {
     await expectTooLarge(encoding, request, maxRecords);
   });
 
-  it('distinct keys', () => expectTooLarge(encoding, logsWith(numberedKeys(maxKeys + 1)), maxKeys));
+  it('distinct keys', async () => {
+    const keys = Array.from({ length: maxKeys + 1 }, (_, index) => String(index).padStart(7, '0'));
+    const head = field(6, field(1, keys[0])).subarray(0, -7).toString('latin1');
+    const request =
+      encoding === 'json'
+        ? logs([{ attributes: keys.map((key) => ({ key })) }])
+        : envelope(logRecord(Buffer.from(head + keys.join(head), 'latin1')));
+    await expectTooLarge(encoding, request, maxKeys);
+  });
 
   it("bytes once a resource's values are on each of its rows", async () => {
     const resource = { attributes: keyValues({ a: 'x'.repeat(2 ** 20) }) };

@@ -59,6 +59,8 @@ describe.each(signals)('%s', (signal) => {
       numRuns: runs(30),
     });
     const { rows } = await expectRoundTrip(signal, encoding, [[nearlyFull], sent]);
+    expect(new Set(rows.map(({ p_date }) => p_date)).size).toBeGreaterThan(3);
+    if (signal === 'metrics') expect(new Set(rows.map(({ metric_type }) => metric_type)).size).toBe(5);
     for (const marker of ['"$resource":', '"$scope":']) {
       expect(rows.some(({ p_extra }) => p_extra?.includes(marker))).toBe(true);
     }
