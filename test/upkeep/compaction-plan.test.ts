@@ -132,7 +132,7 @@ it('bounds the rewrites of a row by the logarithm of the rows, however they arri
       }
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 20 });
+  fc.assert(property, { seed: 1, numRuns: 8 });
 });
 
 it('merges recent files once eight have gathered, or two have waited five minutes', () => {

@@ -1,4 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
+import { queryLimits, upkeepLimits } from '../../shared/limits.ts';
 import { BatchLedger } from '../../shared/table/batch-ledger.ts';
 import { DeltaTable } from '../../shared/table/delta-table.ts';
 import { simulateSeed } from '../faults/simulation/simulate.ts';
@@ -7,7 +8,7 @@ afterEach(() => vi.restoreAllMocks());
 
 /** `npm run test:faults` runs a thousand. */
 async function simulateSome() {
-  for (let seed = 0; seed < 12; seed++) await simulateSeed(seed);
+  for (let seed = 0; seed < 8; seed++) await simulateSeed(seed);
 }
 
 it('keeps every row exactly once under faults', async () => {
@@ -40,4 +41,9 @@ it('fails when a compactor that lost a race commits all the same', async () => {
     });
   });
   await expect(simulateSome()).rejects.toThrow(/is there twice|is back/);
+});
+
+it('fails when queries outlast the grace period', async () => {
+  vi.spyOn(queryLimits, 'maxAthenaMs', 'get').mockReturnValue(100 * upkeepLimits.fileGraceMs);
+  await expect(simulateSome()).rejects.toThrow(/the file .* is missing/);
 });
