@@ -14,6 +14,8 @@ export const ingestLimits = {
   maxRecords: 2_000_000,
   /** Values in one request, each of which costs the decoder 16 bytes. Beyond: 413. */
   maxValues: 16_000_000,
+  /** Memory that the decoder keeps for the next request. Beyond: it is given back. */
+  maxSpareBytes: 32 * MiB,
   /** Distinct keys in one request; each costs the decoder a few objects. Beyond: 413. */
   maxKeys: 200_000,
   /** A request's values with those of resources and scopes repeated on every row. Beyond: 413. */
@@ -158,6 +160,10 @@ export const upkeepLimits = {
   maxJobBytes: 512 * KiB,
   /** What one merge may spill to disk, which also bounds its time. Beyond: it is split in two. */
   maxSpillBytes: 3072 * MiB,
+  /** DuckDB sorts 122,880 rows at a time in memory, which fit up to this width. Beyond: `maxWideMergeCells`. */
+  wideTableColumns: 300,
+  /** Few enough to sort without spilling. Beyond: another merge. */
+  maxWideMergeCells: 36_000_000,
 } as const;
 
 export const localLimits = {

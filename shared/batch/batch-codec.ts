@@ -5,7 +5,7 @@ import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { signals } from '../table/built-in-columns.ts';
 import { keyScopes, valueTypes } from '../table/columns.ts';
 import { type Batch, roundUpToWord, WORD_BYTES } from './batch.ts';
-import { layoutSize, shapeOf, viewColumns } from './column-layout.ts';
+import { layoutSize, packColumns, viewColumns } from './column-layout.ts';
 
 /**
  * A batch as bytes: `LKB`, a version byte, the length of a JSON header, that header, and then the columns
@@ -34,22 +34,16 @@ const headerSchema = z.object({
 });
 
 export function encodeBatch({ id, acceptedAt, retryWindowMs, stream, rowCount, columns }: Batch): Uint8Array {
-  const shapes = columns.map(shapeOf);
+  const { shapes, bytes: packed } = packColumns(columns);
   const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
   const header = encodeJson({ id, acceptedAt, retryWindowMs, stream: streamRef, rowCount, shapes });
   const columnsAt = roundUpToWord(HEADER_AT + header.length);
-  const bytes = Buffer.alloc(columnsAt + layoutSize(shapes));
+  const bytes = Buffer.allocUnsafeSlow(columnsAt + packed.length).fill(0, 0, columnsAt);
   bytes.write(MAGIC);
   bytes[3] = VERSION;
   bytes.writeUInt32LE(header.length, 4);
   bytes.set(header, HEADER_AT);
-  for (const [index, target] of viewColumns(shapes, bytes.subarray(columnsAt)).entries()) {
-    const { starts, ends, offsets, data } = columns[index]!;
-    target.starts.set(starts);
-    if (ends) target.ends!.set(ends);
-    if (offsets) target.offsets!.set(offsets);
-    target.data.set(data);
-  }
+  bytes.set(packed, columnsAt);
   return bytes;
 }
 
@@ -75,5 +69,5 @@ export function decodeBatch(payload: Uint8Array): Batch {
   if (bytes.length !== expected) {
     throw new FormatError(`The batch has ${bytes.length} bytes, and its header says ${expected}.`);
   }
-  return { ...header, columns: viewColumns(shapes, bytes.subarray(columnsAt)) };
+  return { ...header, columns: viewColumns({ shapes, bytes: bytes.subarray(columnsAt) }) };
 }

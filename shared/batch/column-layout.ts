@@ -10,40 +10,67 @@ export interface ColumnShape {
   readonly dataBytes: number;
 }
 
-/** A column lies as `starts`, `ends`, `offsets` and `data`, each padded with zeros to whole words. */
-function arraySizes({ type, entries, hasRuns, dataBytes }: ColumnShape): [number, number, number, number] {
-  const indexBytes = roundUpToWord(entries * 4);
-  const offsetBytes = isFixedSize(type) ? 0 : roundUpToWord((entries + 1) * 4);
-  return [indexBytes, hasRuns ? indexBytes : 0, offsetBytes, roundUpToWord(dataBytes)];
+/** Columns in one buffer: each as `starts`, `ends`, `offsets` and `data`, padded with zeros to whole words. */
+export interface PackedColumns {
+  readonly shapes: readonly ColumnShape[];
+  /** Starts on a word, and holds `layoutSize(shapes)`. */
+  readonly bytes: Uint8Array;
+}
+
+function indexBytes(count: number): number {
+  return roundUpToWord(4 * count);
 }
 
 export function layoutSize(shapes: readonly ColumnShape[]): number {
-  return shapes.reduce((total, shape) => arraySizes(shape).reduce((sum, size) => sum + size, total), 0);
+  let size = 0;
+  for (const { type, entries, hasRuns, dataBytes } of shapes) {
+    size += (hasRuns ? 2 : 1) * indexBytes(entries) + roundUpToWord(dataBytes);
+    if (!isFixedSize(type)) size += indexBytes(entries + 1);
+  }
+  return size;
 }
 
-/** Columns that are views of `bytes`, which must start on a word and hold `layoutSize(shapes)`. */
-export function viewColumns(shapes: readonly ColumnShape[], bytes: Uint8Array): BatchColumn[] {
-  const { buffer } = bytes;
-  let position = bytes.byteOffset;
-  return shapes.map((shape) => {
-    const { source, type, entries, hasRuns, dataBytes } = shape;
-    const [startsSize, endsSize, offsetsSize, dataSize] = arraySizes(shape);
-    const startsAt = position;
-    const endsAt = startsAt + startsSize;
-    const offsetsAt = endsAt + endsSize;
-    const dataAt = offsetsAt + offsetsSize;
-    position = dataAt + dataSize;
-    return {
-      source,
-      type,
-      starts: new Uint32Array(buffer, startsAt, entries),
-      ends: hasRuns ? new Uint32Array(buffer, endsAt, entries) : undefined,
-      offsets: isFixedSize(type) ? undefined : new Uint32Array(buffer, offsetsAt, entries + 1),
-      data: new Uint8Array(buffer, dataAt, dataBytes),
-    };
+const origins = new WeakMap<readonly BatchColumn[], PackedColumns>();
+
+/** Columns that are views of the buffer. */
+export function viewColumns(packed: PackedColumns): readonly BatchColumn[] {
+  const { buffer } = packed.bytes;
+  let position = packed.bytes.byteOffset;
+  const nextIndex = (count: number): Uint32Array => {
+    const index = new Uint32Array(buffer, position, count);
+    position += indexBytes(count);
+    return index;
+  };
+  const columns = packed.shapes.map(({ source, type, entries, hasRuns, dataBytes }) => {
+    const starts = nextIndex(entries);
+    const ends = hasRuns ? nextIndex(entries) : undefined;
+    const offsets = isFixedSize(type) ? undefined : nextIndex(entries + 1);
+    const data = new Uint8Array(buffer, position, dataBytes);
+    position += roundUpToWord(dataBytes);
+    return { source, type, starts, ends, offsets, data };
   });
+  origins.set(columns, packed);
+  return columns;
 }
 
-export function shapeOf({ source, type, starts, ends, data }: BatchColumn): ColumnShape {
-  return { source, type, entries: starts.length, hasRuns: ends !== undefined, dataBytes: data.length };
+/** Costs nothing for the very list that `viewColumns` gave. */
+export function packColumns(columns: readonly BatchColumn[]): PackedColumns {
+  const origin = origins.get(columns);
+  if (origin) return origin;
+  const shapes = columns.map(({ source, type, starts, ends, data }) => ({
+    source,
+    type,
+    entries: starts.length,
+    hasRuns: ends !== undefined,
+    dataBytes: data.length,
+  }));
+  const packed = { shapes, bytes: new Uint8Array(layoutSize(shapes)) };
+  for (const [index, target] of viewColumns(packed).entries()) {
+    const { starts, ends, offsets, data } = columns[index]!;
+    target.starts.set(starts);
+    if (ends) target.ends!.set(ends);
+    if (offsets) target.offsets!.set(offsets);
+    target.data.set(data);
+  }
+  return packed;
 }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { areSame, isAscii } from '../codec/byte-ranges.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
 import type { KeyScope, ValueType } from '../table/columns.ts';
@@ -47,6 +48,8 @@ interface Spelling {
   readonly length: number;
   readonly node: KeyNode;
   readonly sameHash: Spelling | undefined;
+  /** The key that followed it last time. Records of one kind have their keys in one order. */
+  next: Spelling | undefined;
 }
 
 /** Finds keys by their bytes in the builder's arena, making a string only the first time. */
@@ -58,6 +61,7 @@ export class KeyTree {
   } as const satisfies Record<KeyScope, KeyNode>;
 
   private readonly spellings = new Map<number, Spelling>();
+  private latest: Spelling | undefined;
   private keyCount = 0;
   private keyCharacters = 0;
 
@@ -66,31 +70,40 @@ export class KeyTree {
   /** Starts a key's value, and takes back any that it had in this row. Set `endCell` when it is complete. */
   begin(parent: KeyNode, start: number, end: number): KeyNode {
     const { builder } = this;
-    const node = this.find(parent, start, end);
+    const { latest } = this;
+    const guess = latest?.next;
+    this.latest = guess && this.spells(guess, parent, start, end) ? guess : this.find(parent, start, end);
+    if (latest) latest.next = this.latest;
+    const { node } = this.latest;
     if (node.stamp === builder.stamp) builder.erase(node.firstCell, node.endCell);
     node.stamp = builder.stamp;
     node.firstCell = builder.cellCount;
     return node;
   }
 
-  private find(parent: KeyNode, start: number, end: number): KeyNode {
-    const { bytes } = this.builder.arena;
-    const length = end - start;
+  private spells(spelling: Spelling, parent: KeyNode, start: number, end: number): boolean {
+    const { length } = spelling;
+    return (
+      length === end - start &&
+      spelling.parent === parent &&
+      areSame(this.builder.arena.view, start, spelling.start, length)
+    );
+  }
+
+  private find(parent: KeyNode, start: number, end: number): Spelling {
+    const { bytes, view } = this.builder.arena;
     let hash = parent.hashSeed;
     for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, 0x01000193);
     // Thirty bits stay a small integer, which a Map looks up fastest.
     hash >>>= 2;
-    const first = this.spellings.get(hash);
-    for (let spelling = first; spelling; spelling = spelling.sameHash) {
-      if (spelling.parent !== parent || spelling.length !== length) continue;
-      let same = 0;
-      while (same < length && bytes[start + same] === bytes[spelling.start + same]) same++;
-      if (same === length) return spelling.node;
-    }
-    if (!isUtf8(bytes.subarray(start, end))) this.builder.repairedTexts++;
+    const sameHash = this.spellings.get(hash);
+    for (let known = sameHash; known; known = known.sameHash)
+      if (this.spells(known, parent, start, end)) return known;
+    if (!isAscii(view, start, end) && !isUtf8(bytes.subarray(start, end))) this.builder.repairedTexts++;
     const node = this.child(parent, bytes.toString('utf8', start, end));
-    this.spellings.set(hash, { parent, start, length, node, sameHash: first });
-    return node;
+    const spelling = { parent, start, length: end - start, node, sameHash, next: undefined };
+    this.spellings.set(hash, spelling);
+    return spelling;
   }
 
   private child(parent: KeyNode, name: string): KeyNode {

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { isAscii } from '../codec/byte-ranges.ts';
 import { ByteSink } from '../codec/byte-sink.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
@@ -8,6 +9,9 @@ import { CELL_WORDS, type ColumnKind, DEAD, sortCells } from './sort-cells.ts';
 
 const doubleView = new Float64Array(1);
 const doubleWords = new Int32Array(doubleView.buffer);
+
+/** The memory of the last builder to finish. Fresh memory costs more to touch than a request does to decode. */
+let spare: { readonly arena: ByteSink; readonly cells: Int32Array } | undefined;
 
 /**
  * Gathers a request's values with no object or string for any of them.
@@ -36,9 +40,12 @@ export class RowsBuilder {
   private readonly constants = new Map<string, readonly [number, number]>();
 
   constructor(source: Uint8Array) {
-    this.arena = new ByteSink(Math.ceil(source.length * 1.3) + 1024);
+    this.arena = spare?.arena ?? new ByteSink();
+    this.cells = spare?.cells ?? new Int32Array(CELL_WORDS * 1024);
+    spare = undefined;
+    this.arena.length = 0;
+    this.arena.reserve(Math.ceil(source.length * 1.3));
     this.arena.range(source, 0, source.length);
-    this.cells = new Int32Array(CELL_WORDS * (64 + (source.length >> 5)));
   }
 
   /** A column belongs to rows or to runs, never to both. */
@@ -107,7 +114,7 @@ export class RowsBuilder {
   /** A range of the arena that should be UTF-8. Bytes that are not become U+FFFD. */
   setText(column: number, start: number, end: number): void {
     const { arena } = this;
-    if (isValidText(arena.bytes, start, end)) {
+    if (isAscii(arena.view, start, end) || isUtf8(arena.bytes.subarray(start, end))) {
       this.set(column, start, end);
       return;
     }
@@ -129,10 +136,18 @@ export class RowsBuilder {
     this.set(column, range[0], range[1]);
   }
 
+  /** The builder must not be used afterwards. */
   finish(): Rows {
-    const { rowCount, columns, runBounds } = this;
-    const cells = this.cells.subarray(0, this.cellCount * CELL_WORDS);
-    return { rowCount, columns: sortCells({ cells, columns, runBounds, rowCount, arena: this.arena.bytes }) };
+    const { rowCount, columns, runBounds, arena, cells } = this;
+    const log = {
+      cells: cells.subarray(0, this.cellCount * CELL_WORDS),
+      columns,
+      runBounds,
+      rowCount,
+      arena: arena.view,
+    };
+    if (arena.bytes.length + cells.byteLength <= ingestLimits.maxSpareBytes) spare = { arena, cells };
+    return { rowCount, columns: sortCells(log) };
   }
 
   private growCells(): void {
@@ -144,13 +159,4 @@ export class RowsBuilder {
     grown.set(this.cells);
     this.cells = grown;
   }
-}
-
-function isValidText(bytes: Buffer, start: number, end: number): boolean {
-  if (end - start <= 256) {
-    let bits = 0;
-    for (let at = start; at < end; at++) bits |= bytes[at]!;
-    if (bits < 0x80) return true;
-  }
-  return isUtf8(bytes.subarray(start, end));
 }

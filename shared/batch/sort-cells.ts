@@ -1,4 +1,4 @@
-import { copyBytes } from '../codec/byte-sink.ts';
+import { copyRange, viewOf } from '../codec/byte-ranges.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits, tableLimits } from '../limits.ts';
 import type { ValueType } from '../table/columns.ts';
@@ -20,46 +20,69 @@ export interface CellLog {
   readonly columns: readonly ColumnKind[];
   readonly runBounds: readonly number[];
   readonly rowCount: number;
-  readonly arena: Uint8Array;
+  readonly arena: DataView;
 }
 
+/** Where a column's next entry goes, as indexes into its buffer, so that the copying loop reads no object. */
+const CURSOR_WORDS = 5;
+const STARTS = 0;
+const ENDS = 1;
+const OFFSETS = 2;
+const DATA_START = 3;
+const DATA = 4;
+
 /** Turns the log into columns in two passes: one to measure, one to copy. Empty columns are left out. */
-export function sortCells(log: CellLog): BatchColumn[] {
-  const { cells, runBounds, arena } = log;
-  const shapes = measure(log);
-  const storage = new Uint8Array(layoutSize(shapes));
-  const storageWords = new Int32Array(storage.buffer);
-  const columns = viewColumns(shapes, storage);
-  const dataAt = Uint32Array.from(columns, ({ data }) => data.byteOffset);
-  const filled = new Uint32Array(columns.length);
-  for (let at = 0; at < cells.length; at += CELL_WORDS) {
-    const index = cells[at]!;
-    if (index === DEAD) continue;
-    const { starts, ends, offsets } = columns[index]!;
-    const entry = filled[index]!++;
-    const owner = cells[at + 1]!;
-    if (ends) {
-      starts[entry] = runBounds[2 * ~owner]!;
-      ends[entry] = runBounds[2 * ~owner + 1]!;
+export function sortCells(log: CellLog): readonly BatchColumn[] {
+  const measured = measure(log);
+  const shapes = measured.filter(({ entries }) => entries > 0);
+  const bytes = new Uint8Array(layoutSize(shapes));
+  const columns = viewColumns({ shapes, bytes });
+  const cursors = new Int32Array(measured.length * CURSOR_WORDS);
+  let next = 0;
+  for (const [index, { entries }] of measured.entries()) {
+    if (entries === 0) continue;
+    const { starts, ends, offsets, data } = columns[next++]!;
+    const at = index * CURSOR_WORDS;
+    cursors[at + STARTS] = starts.byteOffset >>> 2;
+    if (ends) cursors[at + ENDS] = ends.byteOffset >>> 2;
+    if (offsets) cursors[at + OFFSETS] = (offsets.byteOffset >>> 2) + 1;
+    cursors[at + DATA_START] = data.byteOffset;
+    cursors[at + DATA] = data.byteOffset;
+  }
+  copyCells(log, cursors, new Int32Array(bytes.buffer), viewOf(bytes));
+  return columns;
+}
+
+function copyCells(
+  { cells, runBounds, arena }: CellLog,
+  cursors: Int32Array,
+  words: Int32Array,
+  view: DataView,
+): void {
+  for (let cell = 0; cell < cells.length; cell += CELL_WORDS) {
+    if (cells[cell] === DEAD) continue;
+    const at = cells[cell]! * CURSOR_WORDS;
+    const owner = cells[cell + 1]!;
+    const first = cells[cell + 2]!;
+    const second = cells[cell + 3]!;
+    const data = cursors[at + DATA]!;
+    words[cursors[at + STARTS]!++] = owner < 0 ? runBounds[2 * ~owner]! : owner;
+    if (owner < 0) words[cursors[at + ENDS]!++] = runBounds[2 * ~owner + 1]!;
+    if (cursors[at + OFFSETS] === 0) {
+      words[data >> 2] = first;
+      words[(data >> 2) + 1] = second;
+      cursors[at + DATA] = data + WORD_BYTES;
     } else {
-      starts[entry] = owner;
-    }
-    if (offsets) {
-      const offset = offsets[entry]!;
-      copyBytes(arena, cells[at + 2]!, cells[at + 3]!, storage, dataAt[index]! + offset);
-      offsets[entry + 1] = offset + cells[at + 3]! - cells[at + 2]!;
-    } else {
-      const word = (dataAt[index]! >>> 2) + 2 * entry;
-      storageWords[word] = cells[at + 2]!;
-      storageWords[word + 1] = cells[at + 3]!;
+      copyRange(arena, first, second, view, data);
+      cursors[at + DATA] = data + second - first;
+      words[cursors[at + OFFSETS]!++] = data + second - first - cursors[at + DATA_START]!;
     }
   }
-  return columns.filter(({ starts }) => starts.length > 0);
 }
 
 /** Also takes back the cells of runs that got no row. */
 function measure({ cells, columns, runBounds, rowCount }: CellLog): ColumnShape[] {
-  const isFixed = Uint8Array.from(columns, ({ type }) => Number(isFixedSize(type)));
+  const isFixed = columns.map(({ type }) => isFixedSize(type));
   const entries = new Uint32Array(columns.length);
   const dataBytes = new Uint32Array(columns.length);
   const hasRuns = new Uint8Array(columns.length);

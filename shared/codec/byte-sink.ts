@@ -1,13 +1,20 @@
-const HEX_DIGITS = Buffer.from('0123456789abcdef');
+import { viewOf } from './byte-ranges.ts';
+
+/** Each byte's two hex digits, as one little-endian 16-bit number. */
+const HEX_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) =>
+  Buffer.from(byte.toString(16).padStart(2, '0')).readUInt16LE(),
+);
 
 /** Bytes written one after another into a buffer that grows. */
 export class ByteSink {
-  /** Replaced whenever the sink grows, so do not keep it across a write. */
+  /** Both are replaced whenever the sink grows, so do not keep them across a write. */
   bytes: Buffer;
+  view: DataView;
   length = 0;
 
   constructor(capacity = 256) {
     this.bytes = Buffer.allocUnsafe(capacity);
+    this.view = viewOf(this.bytes);
   }
 
   /** Makes room for `count` more bytes. */
@@ -16,6 +23,7 @@ export class ByteSink {
     const grown = Buffer.allocUnsafe(Math.max(this.length + count, Math.ceil(this.bytes.length * 1.5)));
     this.bytes.copy(grown, 0, 0, this.length);
     this.bytes = grown;
+    this.view = viewOf(grown);
   }
 
   byte(value: number): void {
@@ -50,12 +58,9 @@ export class ByteSink {
   /** As lower-case hex. */
   hex(source: Uint8Array, start: number, end: number): void {
     this.reserve(2 * (end - start));
-    const { bytes } = this;
+    const { view } = this;
     let { length } = this;
-    for (let at = start; at < end; at++) {
-      bytes[length++] = HEX_DIGITS[source[at]! >> 4]!;
-      bytes[length++] = HEX_DIGITS[source[at]! & 15]!;
-    }
+    for (let at = start; at < end; at++, length += 2) view.setUint16(length, HEX_PAIRS[source[at]!]!, true);
     this.length = length;
   }
 
@@ -66,13 +71,7 @@ export class ByteSink {
 }
 
 /** Most values are short, and for those a loop beats making the view that `set` needs. */
-export function copyBytes(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  target: Uint8Array,
-  at: number,
-): void {
+function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): void {
   if (end - start > 64) {
     target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
     return;

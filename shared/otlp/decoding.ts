@@ -4,6 +4,7 @@ import { ProtoReader } from '../codec/proto-reader.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
 import { builtInColumns, type Signal } from '../table/built-in-columns.ts';
+import type { ValueType } from '../table/columns.ts';
 import { ValueCursor } from './any-value.ts';
 import { JsonValues } from './json-values.ts';
 import { RecordTimes } from './record-times.ts';
@@ -11,6 +12,26 @@ import { BadRecord, type Rejections } from './rejections.ts';
 
 /** The builder's number for each built-in column of a signal. */
 export type ColumnNumbers<S extends Signal> = Readonly<Record<keyof (typeof builtInColumns)[S], number>>;
+
+interface BuiltIns<S extends Signal> {
+  readonly entries: readonly (readonly [string, ValueType])[];
+  readonly numbers: ColumnNumbers<S>;
+}
+
+function builtInsOf<S extends Signal>(signal: S): BuiltIns<S> {
+  const entries = Object.entries(builtInColumns[signal]);
+  return {
+    entries,
+    numbers: Object.fromEntries(entries.map(([name], index) => [name, index])) as ColumnNumbers<S>,
+  };
+}
+
+/** A builder gets these first and in order, so that their numbers are the same in every request. */
+const builtIns: { readonly [S in Signal]: BuiltIns<S> } = {
+  logs: builtInsOf('logs'),
+  traces: builtInsOf('traces'),
+  metrics: builtInsOf('metrics'),
+};
 
 /** The state of decoding one protobuf request, and the steps that all three signals share. */
 export class Decoding<S extends Signal = Signal> {
@@ -35,11 +56,8 @@ export class Decoding<S extends Signal = Signal> {
     this.cursor = new ValueCursor(this.reader);
     this.keys = new KeyTree(this.builder);
     this.json = new JsonValues(this.reader, this.cursor, this.builder.arena);
-    const numbers = Object.entries(builtInColumns[signal]).map(([name, type]) => [
-      name,
-      this.builder.addColumn(name, type),
-    ]);
-    this.columns = Object.fromEntries(numbers);
+    for (const [name, type] of builtIns[signal].entries) this.builder.addColumn(name, type);
+    this.columns = builtIns[signal].numbers;
     this.times = new RecordTimes(this.builder, this.columns.p_time_ns, now);
   }
 

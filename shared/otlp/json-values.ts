@@ -1,10 +1,18 @@
 import { bytesJson, doubleJson, keyJson, writeTextJson } from '../batch/value-json.ts';
+import { areSame, isAscii } from '../codec/byte-ranges.ts';
 import type { ByteSink } from '../codec/byte-sink.ts';
 import type { ProtoReader } from '../codec/proto-reader.ts';
 import { doubleOf, int64Of } from '../codec/words.ts';
 import { checkNesting, LIST_ITEM, listFields, type ValueCursor } from './any-value.ts';
 
-/** Writes parts of a request as the JSON of `value-json.ts`. Only the `read` methods move the reader. */
+const FEW_KEYS = 32;
+/** The start and length of each key so far in the map being checked. */
+const seenKeys = new Int32Array(2 * FEW_KEYS);
+
+/**
+ * Writes parts of a request as the JSON of `value-json.ts`, to a sink that starts with a copy of the request.
+ * Only the `read` methods move the reader.
+ */
 export class JsonValues {
   constructor(
     private readonly reader: ProtoReader,
@@ -29,28 +37,63 @@ export class JsonValues {
   map(ranges: readonly number[], depth = 0): void {
     const { sink, reader, cursor } = this;
     const resumeAt = reader.position;
-    const byKey = new Map<string, number>();
+    const plain = this.hasPlainKeys(ranges);
+    const members = plain ? ranges : this.lastOfEachKey(ranges);
+    sink.byte(0x7b);
+    for (let index = 0; index < members.length; index += 2) {
+      if (index > 0) sink.byte(0x2c);
+      reader.position = members[index]!;
+      cursor.readKeyValue(members[index + 1]!);
+      if (plain) writeTextJson(sink, reader.bytes, cursor.keyStart, cursor.keyEnd);
+      else sink.text(keyJson(this.key()));
+      sink.byte(0x3a);
+      this.value(depth);
+    }
+    sink.byte(0x7d);
+    reader.position = resumeAt;
+  }
+
+  /** Whether the keys are few, distinct, ASCII and like no marker, so that their bytes can be copied. */
+  private hasPlainKeys(ranges: readonly number[]): boolean {
+    const { reader, cursor } = this;
+    const { view } = this.sink;
+    if (ranges.length > 2 * FEW_KEYS) return false;
     for (let index = 0; index < ranges.length; index += 2) {
       reader.position = ranges[index]!;
       cursor.readKeyValue(ranges[index + 1]!);
-      byKey.set(reader.bytes.toString('utf8', cursor.keyStart, cursor.keyEnd), index);
+      const { keyStart, keyEnd } = cursor;
+      const length = keyEnd - keyStart;
+      if (reader.bytes[keyStart] === 0x24 || !isAscii(view, keyStart, keyEnd)) return false;
+      for (let earlier = 0; earlier < index; earlier += 2) {
+        if (seenKeys[earlier + 1] === length && areSame(view, keyStart, seenKeys[earlier]!, length))
+          return false;
+      }
+      seenKeys[index] = keyStart;
+      seenKeys[index + 1] = length;
     }
-    let separator = '{';
-    for (const [key, index] of byKey) {
-      sink.text(`${separator}${keyJson(key)}:`);
-      separator = ',';
-      reader.position = ranges[index]!;
-      cursor.readKeyValue(ranges[index + 1]!);
-      this.value(depth);
+    return true;
+  }
+
+  private lastOfEachKey(ranges: readonly number[]): number[] {
+    const byKey = new Map<string, number[]>();
+    for (let index = 0; index < ranges.length; index += 2) {
+      this.reader.position = ranges[index]!;
+      this.cursor.readKeyValue(ranges[index + 1]!);
+      byKey.set(this.key(), ranges.slice(index, index + 2));
     }
-    sink.ascii(byKey.size > 0 ? '}' : '{}');
-    reader.position = resumeAt;
+    return [...byKey.values()].flat();
+  }
+
+  private key(): string {
+    return this.reader.bytes.toString('utf8', this.cursor.keyStart, this.cursor.keyEnd);
   }
 
   /** Starts a member of the object being written. */
   member(name: string): void {
     const { sink } = this;
-    sink.ascii(sink.bytes[sink.length - 1] === 0x7b ? `"${name}":` : `,"${name}":`);
+    sink.ascii(sink.bytes[sink.length - 1] === 0x7b ? '"' : ',"');
+    sink.ascii(name);
+    sink.ascii('":');
   }
 
   /** Reads a string field as a member. Like the others, it is left out when it has its default value. */
@@ -88,7 +131,9 @@ export class JsonValues {
     const { low, high } = this.reader;
     if ((low | high) === 0) return;
     this.member(name);
-    this.sink.ascii(`"${BigInt.asUintN(64, int64Of(low, high))}"`);
+    this.sink.byte(0x22);
+    this.sink.ascii(BigInt.asUintN(64, int64Of(low, high)).toString());
+    this.sink.byte(0x22);
   }
 
   countMember(name: string, count: number): void {

@@ -56,5 +56,5 @@ export interface TableSchema {
 
 /** A string that is equal exactly when the keys are. */
 export function keyId(key: Key): string {
-  return `${key.scope}${JSON.stringify(key.path)}`;
+  return key.scope + (key.path.length === 1 ? `:${key.path[0]}` : JSON.stringify(key.path));
 }

@@ -10,7 +10,7 @@ import { newDataPath, putDataFile } from '../table/data-paths.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
-import { denseColumn } from './dense-column.ts';
+import { denseColumns } from './dense-column.ts';
 import { fileStatistics } from './file-statistics.ts';
 import { encodeParquet } from './parquet-file.ts';
 import { placeBatch } from './placed-batch.ts';
@@ -101,7 +101,7 @@ async function writeFiles(
 
 /** Synchronous, so that only one file at a time is laid out in memory. */
 function encodeFile(schema: TableSchema, plan: FilePlan): { bytes: Uint8Array; stats: string } {
-  const columns = schema.columns.flatMap((column) => denseColumn(column, plan) ?? []);
+  const columns = denseColumns(schema, plan);
   const stats = formatStatistics(fileStatistics(schema, columns, plan.rowCount));
   return { bytes: encodeParquet(columns, plan.rowCount), stats };
 }

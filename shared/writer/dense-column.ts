@@ -1,7 +1,9 @@
 import { type BatchColumn, endOfEntry, isFixedSize, WORD_BYTES } from '../batch/batch.ts';
-import { ByteSink, copyBytes } from '../codec/byte-sink.ts';
-import type { TableColumn } from '../table/columns.ts';
+import { copyRange, viewOf } from '../codec/byte-ranges.ts';
+import { ByteSink } from '../codec/byte-sink.ts';
+import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { FilePlan } from './plan-files.ts';
+import { Scratch } from './scratch.ts';
 
 /** A column with a place for every row of a file, as Arrow lays it out. */
 export interface DenseColumn extends TableColumn {
@@ -24,13 +26,20 @@ interface Slice {
   readonly shift: number;
 }
 
-/** Undefined when no row of the file has a value, so that the file can leave the column out. */
-export function denseColumn(column: TableColumn, plan: FilePlan): DenseColumn | undefined {
+const scratch = new Scratch();
+
+/** A file's columns, valid until the next call. Those in which it has no value are left out. */
+export function denseColumns(schema: TableSchema, plan: FilePlan): DenseColumn[] {
+  scratch.reset(plan.valueBytes + plan.rowCount * plan.columns.size * WORD_BYTES);
+  return schema.columns.flatMap((column) => denseColumn(column, plan) ?? []);
+}
+
+function denseColumn(column: TableColumn, plan: FilePlan): DenseColumn | undefined {
   if (column.name === 'p_timestamp') return timestamps(column, plan);
   if (column.name === 'p_extra') return extraKeys(column, plan);
   const slices = plan.columns.has(column.name) ? slicesOf(column.name, plan) : [];
   if (slices.length === 0) return undefined;
-  const validity = new Uint8Array(Math.ceil(plan.rowCount / 8));
+  const validity = scratch.bytes(Math.ceil(plan.rowCount / 8)).fill(0);
   const gather = isFixedSize(column.type) ? gatherWords : gatherBytes;
   return { ...column, validity, ...gather(slices, plan.rowCount, validity) };
 }
@@ -41,9 +50,9 @@ function slicesOf(name: string, { ranges }: FilePlan): Slice[] {
   for (const { batch, from, to } of ranges) {
     const column = batch.columns.get(name);
     if (column) {
-      const before = entriesBefore(column, from);
+      const before = from === 0 ? 0 : entriesBefore(column, from);
       const firstEntry = before > 0 && endOfEntry(column, before - 1) > from ? before - 1 : before;
-      const endEntry = entriesBefore(column, to);
+      const endEntry = to === batch.rowCount ? column.starts.length : entriesBefore(column, to);
       if (endEntry > firstEntry)
         slices.push({ column, firstEntry, endEntry, from, to, shift: fileRow - from });
     }
@@ -67,7 +76,7 @@ function entriesBefore({ starts }: BatchColumn, row: number): number {
 type Gathered = Pick<DenseColumn, 'nullCount' | 'offsets' | 'data'>;
 
 function gatherWords(slices: readonly Slice[], rowCount: number, validity: Uint8Array): Gathered {
-  const words = new Int32Array(2 * rowCount);
+  const words = scratch.ints(2 * rowCount).fill(0);
   let nullCount = rowCount;
   for (const { column, firstEntry, endEntry, from, to, shift } of slices) {
     const source = new Int32Array(column.data.buffer, column.data.byteOffset, 2 * column.starts.length);
@@ -80,54 +89,54 @@ function gatherWords(slices: readonly Slice[], rowCount: number, validity: Uint8
       }
     }
   }
-  return { nullCount, data: new Uint8Array(words.buffer) };
+  return { nullCount, data: new Uint8Array(words.buffer, words.byteOffset, words.byteLength) };
 }
 
 function gatherBytes(slices: readonly Slice[], rowCount: number, validity: Uint8Array): Gathered {
-  // Each row's size first, which the running sum then turns into its end.
-  const offsets = new Int32Array(rowCount + 1);
+  const offsets = scratch.ints(rowCount + 1);
   let nullCount = rowCount;
+  let size = 0;
+  let row = 0;
   for (const { column, firstEntry, endEntry, from, to, shift } of slices) {
+    const { starts, ends } = column;
+    const sourceOffsets = column.offsets!;
     for (let entry = firstEntry; entry < endEntry; entry++) {
-      const size = column.offsets![entry + 1]! - column.offsets![entry]!;
-      const end = Math.min(endOfEntry(column, entry), to) + shift;
-      for (let row = Math.max(column.starts[entry]!, from) + shift; row < end; row++, nullCount--) {
+      const length = sourceOffsets[entry + 1]! - sourceOffsets[entry]!;
+      const start = Math.max(starts[entry]!, from) + shift;
+      const end = ends ? Math.min(ends[entry]!, to) + shift : start + 1;
+      for (; row < start; row++) offsets[row] = size;
+      for (; row < end; row++, size += length) {
         validity[row >> 3]! |= 1 << (row & 7);
-        offsets[row + 1] = size;
+        offsets[row] = size;
       }
+      nullCount -= end - start;
     }
   }
-  for (let row = 0; row < rowCount; row++) offsets[row + 1]! += offsets[row]!;
-  const data = Buffer.allocUnsafeSlow(offsets[rowCount]!);
-  for (const slice of slices) copySlice(slice, offsets, data);
+  offsets.fill(size, row);
+  const data = scratch.bytes(size);
+  const view = viewOf(data);
+  for (const slice of slices) copySlice(slice, offsets, data, view);
   return { nullCount, offsets, data };
 }
 
-function copySlice(
-  { column, firstEntry, endEntry, from, to, shift }: Slice,
-  offsets: Int32Array,
-  data: Buffer,
-): void {
+function copySlice(slice: Slice, offsets: Int32Array, data: Uint8Array, view: DataView): void {
+  const { column, firstEntry, endEntry, from, to, shift } = slice;
   const sourceOffsets = column.offsets!;
   if (!column.ends) {
     // Nulls take no bytes, so the values already lie as they will in the file.
-    copyBytes(
-      column.data,
-      sourceOffsets[firstEntry]!,
-      sourceOffsets[endEntry]!,
-      data,
-      offsets[from + shift]!,
-    );
+    data.set(column.data.subarray(sourceOffsets[firstEntry], sourceOffsets[endEntry]), offsets[from + shift]);
     return;
   }
+  const source = viewOf(column.data);
   for (let entry = firstEntry; entry < endEntry; entry++) {
     const start = offsets[Math.max(column.starts[entry]!, from) + shift]!;
     const end = offsets[Math.min(column.ends[entry]!, to) + shift]!;
-    if (end === start) continue;
-    copyBytes(column.data, sourceOffsets[entry]!, sourceOffsets[entry + 1]!, data, start);
-    let filled = sourceOffsets[entry + 1]! - sourceOffsets[entry]!;
-    for (; start + filled < end; filled *= 2)
-      data.copyWithin(start + filled, start, Math.min(start + filled, end - filled));
+    copyRange(source, sourceOffsets[entry]!, sourceOffsets[entry + 1]!, view, start);
+    for (let filled = sourceOffsets[entry + 1]! - sourceOffsets[entry]!; start + filled < end; filled *= 2) {
+      const count = Math.min(filled, end - start - filled);
+      if (count < 64) copyRange(view, start, start + count, view, start + filled);
+      else data.copyWithin(start + filled, start, start + count);
+    }
   }
 }
 

@@ -9,6 +9,7 @@ import {
   writeParquet,
 } from 'parquet-wasm';
 import { WORD_BYTES } from '../batch/batch.ts';
+import { ByteSink } from '../codec/byte-sink.ts';
 import type { ValueType } from '../table/columns.ts';
 import type { DenseColumn } from './dense-column.ts';
 
@@ -29,12 +30,20 @@ const arrowTypes: Readonly<Record<ValueType, arrow.DataType>> = {
 };
 
 /** Nearly every value of these is different, so a dictionary would only cost time. */
-const plainEncodings: Readonly<Record<string, Encoding>> = {
-  p_timestamp: Encoding.DELTA_BINARY_PACKED,
-  p_time_ns: Encoding.DELTA_BINARY_PACKED,
-  duration_ns: Encoding.PLAIN,
-  span_id: Encoding.PLAIN,
-  parent_span_id: Encoding.PLAIN,
+const plainEncodings: ReadonlyMap<string, Encoding> = new Map([
+  ['p_timestamp', Encoding.DELTA_BINARY_PACKED],
+  ['p_time_ns', Encoding.DELTA_BINARY_PACKED],
+  ['duration_ns', Encoding.PLAIN],
+  ['span_id', Encoding.PLAIN],
+  ['parent_span_id', Encoding.PLAIN],
+]);
+
+/** Kept from one file to the next, since fresh memory costs more to touch than to fill. */
+const ipc = new ByteSink();
+const ipcSink = {
+  write: (bytes: Uint8Array): void => ipc.range(bytes, 0, bytes.length),
+  pad: (count: number): void => ipc.ascii('\0'.repeat(count)),
+  finish: (): Uint8Array => ipc.finish(),
 };
 
 /** One zstd Parquet file. The columns go to the encoder as they lie, in Arrow's IPC format. */
@@ -45,11 +54,10 @@ export function encodeParquet(columns: readonly DenseColumn[], rowCount: number)
       new arrow.Column([arrowBatch(column, rowCount)]),
     ]),
   );
+  ipc.length = 0;
+  const ipcBytes = arrow.tableToIPC(table, { format: 'stream', sink: ipcSink })!;
   // `writeParquet` takes over both arguments, and frees them.
-  return writeParquet(
-    Table.fromIPCStream(arrow.tableToIPC(table, { format: 'stream' })!),
-    writerProperties(),
-  );
+  return writeParquet(Table.fromIPCStream(ipcBytes), writerProperties(columns));
 }
 
 function arrowBatch(
@@ -81,12 +89,16 @@ function packBits(words: Uint8Array, rowCount: number): Uint8Array {
   return bits;
 }
 
-function writerProperties(): WriterProperties {
+/** These files last minutes, until compaction, so they are made for speed: bounds alone cost a sixth of it. */
+function writerProperties(columns: readonly DenseColumn[]): WriterProperties {
   let builder = new WriterPropertiesBuilder()
     .setCompression(Compression.ZSTD)
-    .setStatisticsEnabled(EnabledStatistics.Chunk);
-  for (const [name, encoding] of Object.entries(plainEncodings)) {
-    builder = builder.setColumnDictionaryEnabled(name, false).setColumnEncoding(name, encoding);
+    .setStatisticsEnabled(EnabledStatistics.None)
+    .setWriteBatchSize(8192);
+  for (const { name, type } of columns) {
+    const encoding = type === 'json' ? Encoding.PLAIN : plainEncodings.get(name);
+    if (encoding !== undefined)
+      builder = builder.setColumnDictionaryEnabled(name, false).setColumnEncoding(name, encoding);
   }
   return builder.build();
 }
