@@ -26,7 +26,7 @@ export async function readTable(store: ObjectStore, name: string) {
     schema,
     rows,
     /** Through JSON text, since that is how an export travels. */
-    toOtlp: () => JSON.parse(JSON.stringify(rowsToOtlp(stream.signal, schema, rows))),
+    toOtlp: (some = rows) => JSON.parse(JSON.stringify(rowsToOtlp(stream.signal, schema, some))),
   };
 }
 
