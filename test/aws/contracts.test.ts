@@ -6,6 +6,7 @@ import { consumeRecords, sqsEventSchema } from '../../functions/lambda/sqs-recor
 import { S3Store } from '../../shared/aws/s3-store.ts';
 import { SqsQueue } from '../../shared/aws/sqs-queue.ts';
 import { SqsRetries } from '../../shared/aws/sqs-retries.ts';
+import { awsLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { queueContract } from '../support/contracts/queue.ts';
 import { storeContract } from '../support/contracts/store.ts';
@@ -23,7 +24,8 @@ beforeAll(() => {
 async function emptyStore() {
   const Bucket = randomUUID();
   await lakelet.clients.s3.send(new CreateBucketCommand({ Bucket }));
-  return new S3Store(Bucket);
+  // As the writer has it. moto answers a burst of writes far more slowly than S3.
+  return new S3Store(Bucket, { silenceMs: awsLimits.backgroundSilenceMs });
 }
 
 async function emptyQueue(Attributes: Record<string, string> = {}) {

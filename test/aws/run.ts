@@ -1,7 +1,5 @@
 // `npm run test:aws`: installs and starts the replica's parts, runs the suites, and stops everything.
 // Arguments go to vitest, so `npm run test:aws -- upkeep` runs one file.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,7 +10,7 @@ import type { Parts } from './parts.ts';
 import { synthesise } from './tools/cdk.ts';
 import { installCollector } from './tools/collector.ts';
 import { installNode } from './tools/node.ts';
-import { stopAll } from './tools/processes.ts';
+import { Program, stopAll } from './tools/processes.ts';
 import { installPython, startMoto } from './tools/python.ts';
 import { findJava, installTrino, startTrino } from './tools/trino.ts';
 
@@ -34,23 +32,13 @@ async function startParts(folder: string): Promise<Parts> {
 
 async function runSuites(parts: Parts): Promise<number> {
   const args = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/aws/vitest.config.ts'];
-  // A process group of its own, so that frozen functions and Collectors end with it however it ends.
-  const vitest = spawn(process.execPath, [...args, ...process.argv.slice(2)], {
+  const vitest = new Program(process.execPath, [...args, ...process.argv.slice(2)], {
+    // So that frozen functions and Collectors end with it, however it ends.
     detached: true,
     stdio: ['ignore', 'inherit', 'inherit'],
     env: { ...process.env, LAKELET_REPLICA: JSON.stringify(parts) },
   });
-  process.prependListener('exit', () => killGroup(vitest.pid));
-  const [code] = await once(vitest, 'exit');
-  return code ?? 1;
-}
-
-function killGroup(leader: number | undefined): void {
-  try {
-    if (leader) process.kill(-leader, 'SIGKILL');
-  } catch {
-    // Every process of the group has ended already.
-  }
+  return (await vitest.exited) ?? 1;
 }
 
 process.chdir(fileURLToPath(new URL('../..', import.meta.url)));

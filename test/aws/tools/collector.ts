@@ -34,5 +34,5 @@ export async function startCollector(binary: string, endpoint: string, key: stri
     },
   });
   await program.printed('Everything is ready');
-  return { url: `http://${address}`, log: () => program.output, stop: () => program.stop('SIGTERM') };
+  return { url: `http://${address}`, log: () => program.output, stop: () => program.stop() };
 }

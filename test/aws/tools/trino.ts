@@ -54,6 +54,8 @@ export async function startTrino(java: string, home: string, folder: string): Pr
     'catalog.store': 'memory',
     'web-ui.enabled': false,
     'task.concurrency': 2,
+    // Athena allows 10. Trino plans every level, and at 10 one recursive join takes it most of a minute.
+    'max-recursion-depth': 5,
   };
   await mkdir(folder, { recursive: true });
   const lines = Object.entries(config).map(([name, value]) => `${name}=${value}\n`);
