@@ -58,10 +58,16 @@ export class ScratchStream {
   async query(sql: string, fields: Record<string, unknown> = {}): Promise<Answer> {
     let response = await this.client.request('POST', '/api/v1/query', { json: { sql, ...fields } });
     while (response.status === 202) {
-      const { id } = runningSchema.parse(await response.json());
+      const { id } = await this.read(response, runningSchema);
       response = await this.client.request('GET', `/api/v1/query/${encodeURIComponent(id)}`);
     }
-    return answerSchema.parse(await response.json());
+    return this.read(response, answerSchema);
+  }
+
+  private async read<T>(response: Response, schema: z.ZodType<T>): Promise<T> {
+    const { data } = schema.safeParse(await response.json().catch(() => undefined));
+    if (data) return data;
+    throw new CommandError(`${this.client.endpoint} did not answer as Lakelet does. Check --endpoint.`);
   }
 
   /** Asks DuckDB, since Athena bills every query. */

@@ -1,4 +1,4 @@
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { logsRequest } from '../support/server-logs.ts';
 import { AwsError } from './replica/account.ts';
 import { useDeployment } from './use-deployment.ts';
@@ -68,6 +68,20 @@ it("answers 400 with Athena's reason when a query fails as it runs", async () =>
     400,
     expect.stringContaining('row '),
   ]);
+});
+
+it('answers 400, and names the cap, when a query scans more than the workgroup allows', async () => {
+  const workGroup = Object.values(lakelet.stack.template.Resources).find(
+    ({ Type }) => Type === 'AWS::Athena::WorkGroup',
+  );
+  const settings = Object(workGroup?.Properties).WorkGroupConfiguration;
+  const cap = settings.BytesScannedCutoffPerQuery;
+  expect(cap).toBeGreaterThanOrEqual(10_000_000);
+  onTestFinished(() => {
+    settings.BytesScannedCutoffPerQuery = cap;
+  });
+  settings.BytesScannedCutoffPerQuery = 1;
+  await expect(lakelet.query('SELECT max(body) FROM logs')).rejects.toThrow(/: 400 .*scan/);
 });
 
 it("gives an id before the gateway's timeout, which another instance can poll", async () => {

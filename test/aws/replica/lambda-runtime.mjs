@@ -15,12 +15,11 @@ globalThis.Date = new Proxy(Date, {
 
 const [file, exported] = env._HANDLER.split('.');
 const path = ['.mjs', '.js', '.cjs'].map((end) => join(env.LAMBDA_TASK_ROOT, file + end)).find(existsSync);
-const loading = import(pathToFileURL(path));
+const { [exported]: handler } = await import(pathToFileURL(path));
 
 process.on('disconnect', () => process.exit());
 process.on('message', async (invocation) => {
   clockOffsetMs = invocation.clockOffsetMs;
-  const handler = (await loading)[exported];
   const deadline = performance.now() + invocation.timeoutMs;
   const context = {
     awsRequestId: crypto.randomUUID(),
@@ -40,3 +39,5 @@ process.on('message', async (invocation) => {
   }
   process.send({ ...outcome, peakMemoryMb: process.resourceUsage().maxRSS / 1024 });
 });
+// The first message says that the bundle has loaded.
+process.send({});

@@ -9,6 +9,7 @@ import { matchesPattern } from './iam.ts';
 import { region } from './stack.ts';
 
 export const maxPayloadBytes = 6 * 2 ** 20;
+const maxLoadMs = 60_000;
 const runtime = fileURLToPath(new URL('lambda-runtime.mjs', import.meta.url));
 
 export interface FunctionResource {
@@ -41,7 +42,6 @@ export class LambdaFunction {
   readonly logs: string[] = [];
   /** Makes every invocation fail as it does when the account has no concurrency left. */
   throttled = false;
-  peakMemoryMb = 0;
   readonly #instances = new Set<ChildProcess>();
   readonly #idle: ChildProcess[] = [];
 
@@ -73,13 +73,16 @@ export class LambdaFunction {
     const payload = JSON.stringify(event);
     if (Buffer.byteLength(payload) > maxPayloadBytes) return { failure: 'too_large' };
     if (this.throttled) return { failure: 'throttled' };
-    const { Timeout = 3, MemorySize = 128, id, identity } = this.resource;
-    const instance = this.#idle.pop() ?? this.#start();
-    instance.kill('SIGCONT');
-    const timeoutMs = Timeout * 1000;
-    instance.send({ payload, timeoutMs, arn: identity.Arn, clockOffsetMs: this.account.clock.offsetMs });
-    const { payload: reply = '', error, peakMemoryMb = 0 } = await answerOf(instance, timeoutMs);
-    this.peakMemoryMb = Math.max(this.peakMemoryMb, peakMemoryMb);
+    const { MemorySize = 128, id } = this.resource;
+    const warm = this.#idle.pop();
+    const instance = warm ?? this.#start();
+    // As on Lambda, loading does not count against the timeout.
+    const loaded = warm ? {} : await answerOf(instance, maxLoadMs);
+    const {
+      payload: reply = '',
+      error,
+      peakMemoryMb = 0,
+    } = loaded.error ? loaded : await this.#send(instance, payload);
 
     let problem = error;
     if (peakMemoryMb > MemorySize) problem = `used ${Math.round(peakMemoryMb)} MB of its ${MemorySize}`;
@@ -101,6 +104,14 @@ export class LambdaFunction {
     for (const instance of this.#instances) instance.kill('SIGKILL');
     this.#instances.clear();
     this.#idle.length = 0;
+  }
+
+  #send(instance: ChildProcess, payload: string): Promise<Answer> {
+    const { Timeout = 3, identity } = this.resource;
+    const timeoutMs = Timeout * 1000;
+    instance.kill('SIGCONT');
+    instance.send({ payload, timeoutMs, arn: identity.Arn, clockOffsetMs: this.account.clock.offsetMs });
+    return answerOf(instance, timeoutMs);
   }
 
   #start(): ChildProcess {
