@@ -1,6 +1,6 @@
 import type { Principal } from '../auth/authenticator.ts';
 import { type Clock, systemClock } from '../clock.ts';
-import { RequestError } from '../errors.ts';
+import { RequestError, UnavailableError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
 import type { CompileRequest } from '../sql/compiled-query.ts';
 import type { ObjectStore } from '../store/object-store.ts';
@@ -83,7 +83,8 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
     const range = resolveRange(request.startTime, request.endTime, now);
     const plan = await planQuery(options, principal, { sql, params, range, now, maxRows, maxBytes });
     const engine = chooseEngine(engines, request.engine);
-    if (signal.aborted) throw queryCancelled();
+    if (signal.aborted)
+      throw serverless ? new UnavailableError('The request ran out of time.') : queryCancelled();
     const execution = await engine.start(plan);
     return {
       execution,
@@ -107,7 +108,8 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
     const waitMs = canOutliveRequest ? waitOf(caller) : queryLimits.maxWaitMs;
     const result = await execution.wait(Math.max(0, waitMs - record.planningMs), caller.signal);
     if (result) return answerOf(query, result);
-    if (caller.signal.aborted) throw queryCancelled();
+    // Lambda cannot see a caller leave: there the signal means that the function's time is nearly up.
+    if (caller.signal.aborted && !serverless) throw queryCancelled();
     if (!canOutliveRequest) throw queryTimedOut(waitMs, 'Narrow its time range, or run it on Athena.');
     return { status: 'running', id: await pending.add(query), engine: record.engine };
   }

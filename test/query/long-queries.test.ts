@@ -141,12 +141,12 @@ describe('on Athena', () => {
     expect((await instance().poll(id)).status).toBe(404);
   });
 
-  test('a client that leaves cancels its query', async () => {
+  test('a function whose time is nearly up gives an id, and leaves the query running', async () => {
     const { athena, instance, query } = await setUp({ states: ['RUNNING'] });
-    const client = new AbortController();
-    athena.hooks.onCall = () => client.abort();
-    await instance().post({ sql }, { signal: client.signal });
-    expect(query().states).toEqual(['CANCELLED']);
+    const deadline = new AbortController();
+    athena.hooks.onCall = () => deadline.abort();
+    expect((await instance().post({ sql }, { signal: deadline.signal })).status).toBe(202);
+    expect(query().states).toEqual(['RUNNING']);
   });
 
   test('a query that cannot be recorded is not left running', async () => {
