@@ -5,7 +5,7 @@ import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
 import { keyScopes, valueTypes } from '../table/columns.ts';
 import { type Batch, roundUpToWord, WORD_BYTES } from './batch.ts';
-import { layoutSize, shapeOf, viewColumns } from './column-layout.ts';
+import { layoutSize, packColumns, viewColumns } from './column-layout.ts';
 
 /**
  * A batch as bytes: `LKB`, a version byte, the length of a JSON header, that header, and then the columns
@@ -35,9 +35,14 @@ const headerSchema = z.object({
   ),
 });
 
+<<<<<<< e66b520af07421adbb4c61271f2da4e3ee97d9ca
 export function encodeBatch(batch: Batch): Uint8Array {
   const { id, acceptedAt, receivedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
   const shapes = columns.map(shapeOf);
+=======
+export function encodeBatch({ id, acceptedAt, retryWindowMs, stream, rowCount, columns }: Batch): Uint8Array {
+  const { shapes, bytes: packed } = packColumns(columns);
+>>>>>>> 6ea45f3e96272aef71681099b8693a2ea1a2a1a8
   const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
   const header = encodeJson({
     id,
@@ -50,18 +55,12 @@ export function encodeBatch(batch: Batch): Uint8Array {
     shapes,
   });
   const columnsAt = roundUpToWord(HEADER_AT + header.length);
-  const bytes = Buffer.alloc(columnsAt + layoutSize(shapes));
+  const bytes = Buffer.allocUnsafeSlow(columnsAt + packed.length).fill(0, 0, columnsAt);
   bytes.write(MAGIC);
   bytes[3] = VERSION;
   bytes.writeUInt32LE(header.length, 4);
   bytes.set(header, HEADER_AT);
-  for (const [index, target] of viewColumns(shapes, bytes.subarray(columnsAt)).entries()) {
-    const { starts, ends, offsets, data } = columns[index]!;
-    target.starts.set(starts);
-    if (ends) target.ends!.set(ends);
-    if (offsets) target.offsets!.set(offsets);
-    target.data.set(data);
-  }
+  bytes.set(packed, columnsAt);
   return bytes;
 }
 
@@ -87,5 +86,5 @@ export function decodeBatch(payload: Uint8Array): Batch {
   if (bytes.length !== expected) {
     throw new FormatError(`The batch has ${bytes.length} bytes, and its header says ${expected}.`);
   }
-  return { ...header, columns: viewColumns(shapes, bytes.subarray(columnsAt)) };
+  return { ...header, columns: viewColumns({ shapes, bytes: bytes.subarray(columnsAt) }) };
 }
