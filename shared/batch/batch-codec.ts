@@ -35,14 +35,9 @@ const headerSchema = z.object({
   ),
 });
 
-<<<<<<< e66b520af07421adbb4c61271f2da4e3ee97d9ca
 export function encodeBatch(batch: Batch): Uint8Array {
   const { id, acceptedAt, receivedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
-  const shapes = columns.map(shapeOf);
-=======
-export function encodeBatch({ id, acceptedAt, retryWindowMs, stream, rowCount, columns }: Batch): Uint8Array {
   const { shapes, bytes: packed } = packColumns(columns);
->>>>>>> 6ea45f3e96272aef71681099b8693a2ea1a2a1a8
   const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
   const header = encodeJson({
     id,

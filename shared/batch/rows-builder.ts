@@ -140,16 +140,13 @@ export class RowsBuilder {
     this.set(column, range[0], range[1]);
   }
 
-<<<<<<< e66b520af07421adbb4c61271f2da4e3ee97d9ca
   /** What to tell the sender, if any text was not valid UTF-8. */
   repairNote(): string | undefined {
     if (this.repairedTexts === 0) return undefined;
     return `Invalid UTF-8 was replaced with U+FFFD in ${this.repairedTexts} of the texts.`;
   }
 
-=======
   /** The builder must not be used afterwards. */
->>>>>>> 6ea45f3e96272aef71681099b8693a2ea1a2a1a8
   finish(): Rows {
     const { rowCount, columns, runBounds, arena, cells } = this;
     const log = {
