@@ -1,2 +1,2 @@
 export { Lakelet } from './lakelet.ts';
-export type { LakeletDomain, LakeletProps } from './props.ts';
+export type { LakeletDomain, LakeletJwt, LakeletProps, LakeletThrottle } from './props.ts';

@@ -19,7 +19,8 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
     database: environment.LAKELET_DATABASE,
     workGroup: environment.LAKELET_WORKGROUP,
   });
-  const duckDb = new DuckDbEngine({ store, ...duckDbRoom() });
+  const scratch = duckDbRoom();
+  const duckDb = new DuckDbEngine({ store, ...scratch });
   const queue = new SqsQueue({
     queueUrl: environment.LAKELET_QUEUE_URL,
     deadLetterQueueUrl: environment.LAKELET_DEAD_LETTER_QUEUE_URL,
@@ -31,6 +32,7 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
   return apiRoutes({
     ...lake,
     keys,
+    scratch,
     queue,
     monitor,
     queries: createQueryService({ ...lake, engines: [athena, duckDb], serverless: true }),

@@ -2,8 +2,6 @@ import { RequestError } from '../errors.ts';
 import { anonymousId, type Identity, identify } from './identity.ts';
 import { hasHash, hashOf } from './key-text.ts';
 
-export type { Principal } from './identity.ts';
-
 /** Takes the key or token that a request carries, if any. Throws a `RequestError` when it will not do. */
 export type Authenticator = (key: string | undefined) => Promise<Identity>;
 

@@ -1,7 +1,7 @@
 import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } from 'jose';
 import { z } from 'zod';
 import type { Clock } from '../clock.ts';
-import { quote, UnavailableError } from '../errors.ts';
+import { messageOf, quote, UnavailableError } from '../errors.ts';
 import { isSafeUrl, type JwtSettings } from './access-settings.ts';
 import { CachedRead } from './cached-read.ts';
 import { accessLimits } from './limits-access.ts';
@@ -55,7 +55,13 @@ async function discover(issuer: string): Promise<string> {
 
 async function fetchJson<T>(url: string, schema: z.ZodType<T>): Promise<T> {
   const signal = AbortSignal.timeout(accessLimits.issuerTimeoutMs);
-  const response = await fetch(url, { signal, redirect: 'manual', headers: { accept: 'application/json' } });
+  const response = await fetch(url, {
+    signal,
+    redirect: 'manual',
+    headers: { accept: 'application/json' },
+  }).catch((error: Error) => {
+    throw new Error(`${url} could not be reached: ${messageOf(error.cause ?? error)}`);
+  });
   const body = await response.text();
   if (response.status !== 200) throw new Error(`${url} answered ${response.status}.`);
   return schema.parse(JSON.parse(body));

@@ -9,7 +9,7 @@ export function clientOf(url: string, key?: string) {
     const response = await fetch(url + path, {
       method,
       headers: { 'content-type': 'application/json', ...(key && { 'x-api-key': key }), ...headers },
-      body: body === undefined ? undefined : JSON.stringify(body),
+      body: body instanceof Uint8Array ? body : JSON.stringify(body),
     });
     const text = await response.text();
     const json = response.headers.get('content-type') === 'application/json' && text ? JSON.parse(text) : {};

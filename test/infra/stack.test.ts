@@ -18,7 +18,9 @@ function grantsOf(template: Template, name: string) {
     id.includes(`${name}Role`),
   );
   const grants: Record<string, string> = {};
-  for (const { Action, Resource } of policy.Properties.PolicyDocument.Statement)
+  for (const { Action, Resource } of policy.Properties.PolicyDocument.Statement.filter(
+    ({ Effect }) => Effect === 'Allow',
+  ))
     for (const action of [Action].flat()) grants[action] = (grants[action] ?? '') + JSON.stringify(Resource);
   return grants;
 }
@@ -103,15 +105,15 @@ describe('by default', () => {
 
 describe('roles', () => {
   test.each([
-    ['Ingest', ['streams/'], ['streams/', 'spill/'], []],
-    ['Writer', ['tables/', 'spill/'], ['tables/'], []],
+    ['Ingest', ['streams/', 'keys/'], ['streams/', 'spill/'], []],
+    ['Writer', ['streams/', 'tables/', 'spill/'], ['streams/', 'tables/'], []],
     [
       'Api',
-      ['streams/', 'tables/', 'queries/', 'athena-results/'],
-      ['streams/', 'queries/', 'athena-results/'],
+      ['streams/', 'keys/', 'tables/', 'queries/', 'athena-results/'],
+      ['streams/', 'keys/', 'spill/', 'queries/', 'athena-results/'],
       ['queries/'],
     ],
-    ['Maintenance', ['streams/', 'tables/', 'queries/'], ['tables/', 'queries/'], ['tables/']],
+    ['Maintenance', ['streams/', 'tables/', 'queries/'], ['streams/', 'tables/', 'queries/'], ['tables/']],
   ])('%s reads %j, writes %j and deletes %j', (name, ...folders) => {
     const grants = grantsOf(plain, name);
     expect(['Get', 'Put', 'Delete'].map((verb) => foldersIn(grants[`s3:${verb}Object`]))).toEqual(folders);
