@@ -157,7 +157,6 @@ async function wholeAnswer(query: StartedQuery, caller: Caller): Promise<QueryAn
   const result = await query.execution.wait(Math.max(0, waitMs - query.record.planningMs), caller.signal);
   if (result?.truncated) throw resultTooLarge();
   if (result) return answerOf(query, result);
-  if (caller.signal.aborted) throw queryCancelled();
   throw queryTimedOut(waitMs, 'Narrow its time range, or send it as {"sql": ...}, which can be polled.');
 }
 

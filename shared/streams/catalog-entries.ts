@@ -1,5 +1,5 @@
 import type { TableCatalog } from '../table/table-catalog.ts';
-import { type StreamRef, tableFolder } from './stream.ts';
+import { type Stream, type StreamRef, tableFolder } from './stream.ts';
 import type { StreamRecord } from './stream-record.ts';
 import type { StreamRegistry } from './stream-registry.ts';
 
@@ -27,8 +27,10 @@ export class CatalogEntries {
    * Removes an entry that points at a dropped table. Glue cannot delete on a condition, so that may hit an
    * entry repointed a moment ago: returns the name's stream as it is afterwards, to be registered again.
    */
-  async dropStale({ name, droppedTables }: StreamRecord): Promise<StreamRecord['stream']> {
-    await this.catalog?.unregister(
+  async dropStale(record: StreamRecord): Promise<Stream | undefined> {
+    const { name, droppedTables } = record;
+    if (!this.catalog || droppedTables.length === 0) return record.stream;
+    await this.catalog.unregister(
       name,
       droppedTables.map(({ id }) => id),
     );

@@ -1,5 +1,6 @@
 import { type Clock, systemClock } from '../clock.ts';
-import { type Stream, tableFolder } from '../streams/stream.ts';
+import { CatalogEntries } from '../streams/catalog-entries.ts';
+import { StreamRegistry } from '../streams/stream-registry.ts';
 import type { TableCatalog } from '../table/table-catalog.ts';
 import type { JobResult, UpkeepJob } from './job.ts';
 import { runJob, runQueuedJob } from './run-job.ts';
@@ -27,16 +28,11 @@ export interface Upkeep {
 
 export function createUpkeep({ catalog, clock = systemClock, ...rest }: UpkeepOptions): Upkeep {
   const context = { ...rest, clock };
-  const registered = new Set<string>();
-
-  async function register(stream: Stream): Promise<void> {
-    if (registered.has(tableFolder(stream))) return;
-    await catalog?.register(stream);
-    registered.add(tableFolder(stream));
-  }
+  const streams = new StreamRegistry(context.store, clock);
+  const entries = new CatalogEntries(streams, catalog);
 
   return {
-    runAll: (signal) => new ScheduledPass(context, register, signal).run(),
+    runAll: (signal) => new ScheduledPass(context, streams, entries, signal).run(),
     run: (job, signal) => runJob(context, job, signal),
     runQueued: (job, signal) => runQueuedJob(context, job, signal),
   };

@@ -137,7 +137,7 @@ describe('files', () => {
     });
   });
 
-  it('cost a warm writer four requests, whatever the number of batches', async () => {
+  it('cost a warm writer five requests, whatever the number of batches', async () => {
     const { store, batchOf, newWriter } = writerScene();
     const write = newWriter();
     await write(await batchOf([record('first')]));
@@ -147,6 +147,7 @@ describe('files', () => {
     store.requests.length = 0;
     await write(...batches);
     expect(store.requests.map(({ operation }) => operation)).toEqual([
+      'get',
       'get',
       'putIfAbsent',
       'get',
