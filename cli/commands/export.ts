@@ -9,15 +9,16 @@ Examples:
   lakelet export --stream logs --format json --start-time 1h | jq .body`;
 
 export function exportCommand(): Command {
-  const formats: readonly ExportOptions['format'][] = ['json', 'otlp', 'protobuf'];
   return new Command('export')
     .description("write a stream's rows as JSON lines or OTLP")
     .requiredOption('-s, --stream <name>', 'the stream to read')
     .addOption(endpointOption())
     .addOption(
-      new Option('-f, --format <format>', 'json for a stream of JSON events, else otlp, by default').choices(
-        formats.map(String),
-      ),
+      new Option('-f, --format <format>', 'json for a stream of JSON events, else otlp, by default').choices([
+        'json',
+        'otlp',
+        'protobuf',
+      ]),
     )
     .option('-o, --output <file>', 'write to this file, gzipped if it ends in .gz (default: standard output)')
     .option('--start-time <time>', 'rows from this time on: RFC 3339, an epoch number, or 15m, now-1h')

@@ -36,6 +36,7 @@ export function importCommand(): Command {
     .addOption(new Option('--decimal <mark>', 'for numbers such as 1.234').choices(decimalMarks))
     .option('--text <columns>', 'columns to keep as text though they look like numbers, as a,b', parseList)
     .option('--short-rows', 'take a row that lacks its last fields')
+    .addOption(new Option('--totals <choice>', 'for a last row that holds totals').choices(['skip', 'keep']))
     .optionsGroup('OTLP:')
     .addOption(new Option('--signal <signal>', 'the one to take from a file of several').choices(signals))
     .optionsGroup('Repeating:')

@@ -17,10 +17,11 @@ export interface ColumnType {
 export const textType: ColumnType = { isNumber: false, json: (cell) => JSON.stringify(cell) };
 
 const placeholder = /^(n\/?a|#.+[!?]|#N\/A|null|none|nil|nan|[+-]?inf(inity)?|-+|\\N)$/i;
+const measure = /^(-?\p{Sc} ?-?[\d.,]+|-?[\d.,]+\s?[\p{Sc}\p{L}%°/]{1,5})$/u;
 
 /** What all the cells of a column look like, from which it gets one type. */
 export class ColumnProfile {
-  private readonly counts = { numbers: 0, booleans: 0, texts: 0 };
+  private readonly counts = { numbers: 0, booleans: 0, texts: 0, measures: 0 };
   /** The first cell of each sort. `point` and `comma` are numbers with that decimal mark only. */
   private readonly first: { [Sort in DecimalMark | 'ambiguous' | 'digits' | 'other']?: Cell } = {};
   private readonly hasFraction = { point: false, comma: false };
@@ -48,6 +49,10 @@ export class ColumnProfile {
     const { counts, first } = this;
     if (counts.booleans > 0 && counts.numbers + counts.texts === 0 && !first.other)
       return { isNumber: false, json: (cell) => cell.toLowerCase() };
+    if (first.other && counts.measures === counts.texts && counts.texts > counts.numbers) {
+      const message = `Values such as ${quote(first.other.text)} have a unit, so ${quote(this.name)} stays text.`;
+      remarks.warn(`text in ${this.name}`, first.other.line, message);
+    }
     if (!this.isNumeric()) return textType;
     const mark = given ?? this.chooseMark(inFile, delimiter, remarks);
     const odd = first.other ?? first[mark === 'point' ? 'comma' : 'point'];
@@ -73,6 +78,7 @@ export class ColumnProfile {
       if (point === DIGITS || comma === DIGITS) return 'digits';
       if (!/^(true|false)$/i.test(text)) {
         if (!placeholder.test(text)) this.counts.texts++;
+        if (measure.test(text)) this.counts.measures++;
         return 'other';
       }
       this.counts.booleans++;

@@ -129,7 +129,7 @@ function isHeaderLike(row: Row | undefined): boolean {
 }
 
 function isValue(cell: string): boolean {
-  return /^[+-]?[\d.,]*\d$|^\d{1,4}[-/.]\d\d?[-/.]\d/.test(cell);
+  return /^[+-]?[\d.,]*\d([eE][+-]?\d+)?$|^\d{1,4}[-/.]\d\d?[-/.]\d/.test(cell);
 }
 
 function filledIn({ cells }: Row): number {

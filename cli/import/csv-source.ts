@@ -43,27 +43,28 @@ export async function csvSource(
   const profiles = names.map((name, index) =>
     textIndexes.includes(index) ? undefined : new ColumnProfile(name),
   );
+  const profile = (row: Row): void => {
+    if (misfit(row, header, options)) return;
+    for (const [index, column] of profiles.entries()) column?.add(row.cells[index] ?? '', row.line);
+  };
   let last: Row | undefined;
   for await (const rows of dataRows()) {
-    for (const { cells, line } of rows.filter((row) => !misfit(row, header, options)))
-      for (const [index, profile] of profiles.entries()) profile?.add(cells[index] ?? '', line);
-    last = rows.at(-1) ?? last;
+    for (const row of rows) {
+      if (last) profile(last);
+      last = row;
+    }
   }
-  const label = last?.cells.find((cell) => cell !== '') ?? '';
-  if (last && totalLabel.test(label))
-    remarks.warn(
-      'total',
-      last.line,
-      `The last row (${quote(label)}) looks like totals, and counts as data all the same.`,
-    );
+  const totals = last && isLeftOutAsTotals(last, options, remarks) ? last.line : undefined;
+  if (last && !totals) profile(last);
   const marks = [...new Set(profiles.flatMap((profile) => profile?.marks() ?? []))];
   const types = profiles.map(
     (profile) => profile?.type(options.decimal, marks, table.delimiter, remarks) ?? textType,
   );
   const keys = names.map((name) => `,${JSON.stringify(name)}:`);
 
-  function itemOf(row: Row): Item {
+  function itemOf(row: Row): Item | [] {
     const { cells, line } = row;
+    if (line === totals) return [];
     const problem = misfit(row, header, options);
     if (problem) throw new InvalidRecord(problem);
     const { time, rewritten } = timeIndex < 0 ? {} : times.read(cells[timeIndex] ?? '', line);
@@ -84,6 +85,15 @@ export async function csvSource(
         yield rows.flatMap((row) => remarks.attempt(row.line, () => itemOf(row)));
     },
   };
+}
+
+function isLeftOutAsTotals({ cells, line }: Row, { totals }: ReadOptions, remarks: Remarks): boolean {
+  const label = cells.find((cell) => cell !== '') ?? '';
+  if (totals || !totalLabel.test(label)) return totals === 'skip';
+  throw remarks.refusal(
+    line,
+    `The last row (${quote(label)}) looks like totals. Give --totals skip or --totals keep.`,
+  );
 }
 
 function misfit({ cells }: Row, { names, required }: Header, { shortRows }: ReadOptions): string | undefined {

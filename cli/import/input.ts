@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { readSync } from 'node:fs';
+import { readSync, type Stats } from 'node:fs';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -30,7 +30,7 @@ export class Input {
     readonly name: string,
     /** Absolute. Undefined for a pipe. */
     readonly path: string | undefined,
-    private readonly size: number,
+    private readonly opened: Pick<Stats, 'size' | 'ino'>,
     /** What a pipe gave, in a file that has no name. */
     private readonly copy?: FileHandle,
   ) {}
@@ -42,7 +42,7 @@ export class Input {
       const file = await open(argument);
       try {
         const stats = await file.stat();
-        if (stats.isFile()) return new Input(name, resolve(argument), stats.size);
+        if (stats.isFile()) return new Input(name, resolve(argument), stats);
         return await Input.copyOf(name, file.createReadStream({ autoClose: false }));
       } finally {
         await file.close();
@@ -58,13 +58,14 @@ export class Input {
     // The system then frees it however this process ends.
     await rm(path);
     for await (const block of pipe) await copy.writeFile(block);
-    return new Input(name, undefined, (await copy.stat()).size, copy);
+    return new Input(name, undefined, await copy.stat(), copy);
   }
 
   async *blocks(): AsyncGenerator<Buffer> {
     let file: FileHandle | undefined;
     try {
       file = this.copy ?? (await open(this.path ?? ''));
+      if ((await file.stat()).ino !== this.opened.ino) throw new Error('it was replaced during the import');
       const stored = this.storedBlocks(file);
       const start = Buffer.alloc(4);
       await file.read(start, 0, start.length, 0);
@@ -87,12 +88,12 @@ export class Input {
 
   /** Synchronous, since the zstd decoder takes nothing else. */
   private *storedBlocks({ fd }: FileHandle): Generator<Buffer> {
-    for (let position = 0; position < this.size; ) {
-      const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, this.size - position));
+    for (let position = 0; position < this.opened.size; ) {
+      const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, this.opened.size - position));
       const length = readSync(fd, block, 0, block.length, position);
       if (length === 0) throw new Error('it shrank while it was read');
       position += length;
-      this.onProgress(position / this.size);
+      this.onProgress(position / this.opened.size);
       yield block.subarray(0, length);
     }
   }

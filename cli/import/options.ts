@@ -19,6 +19,7 @@ export interface ReadOptions {
   readonly decimal?: DecimalMark;
   readonly text?: readonly string[];
   readonly shortRows?: boolean;
+  readonly totals?: 'skip' | 'keep';
   readonly signal?: 'logs' | 'traces' | 'metrics';
   readonly skipInvalid?: boolean;
 }

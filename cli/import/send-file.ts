@@ -28,9 +28,10 @@ export async function sendFile(
     const sent = record;
     const streamId = sent.streamId ?? (await target.status()).stream?.id;
     record = { ...sent, streamId, done: chunk.end, pending: undefined };
-    if (streamId !== sent.streamId) {
+    if (!sent.done) {
       await records.save(record, start.id);
-      await records.remove(sent, start.id);
+      // The record from before the stream existed has done its job.
+      if (streamId) await records.remove({ ...record, streamId: undefined }, start.id);
     }
     if (partial) remarks.warn(partial.message, chunk.items[0]?.line ?? 1, `From here on: ${partial.message}`);
     onSent(chunk.items.reduce((sum, { rows }) => sum + rows, 0));

@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '../../shared/errors.ts';
 import { corpusFolder } from '../support/otlp-corpus.ts';
 import { type Benchmark, buildWorkloads, measurer } from './harness.ts';
+import { importBenchmark } from './import.ts';
 import { ingestBenchmark } from './ingest.ts';
 import { jsonBenchmark } from './json.ts';
 import { printReport } from './report.ts';
@@ -14,6 +15,7 @@ import { printReport } from './report.ts';
 const benchmarks = new Map<string, Benchmark>([
   ['ingest', ingestBenchmark],
   ['json', jsonBenchmark],
+  ['import', importBenchmark],
 ]);
 
 async function main() {
