@@ -4,6 +4,7 @@ import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { asBuffer } from '../../shared/codec/byte-sink.ts';
 import { isZstd } from '../../shared/codec/zstd.ts';
@@ -72,8 +73,12 @@ export class Input {
       if (start[0] === 0x1f && start[1] === 0x8b) {
         const gunzip = createGunzip({ chunkSize: BLOCK_BYTES });
         yield* pipeline(Readable.from(stored, { objectMode: false }), gunzip, () => {});
-      } else {
-        yield* isZstd(start) ? zstdBlocks(stored) : stored;
+        return;
+      }
+      for await (const block of isZstd(start) ? zstdBlocks(stored) : stored) {
+        yield block;
+        // Nothing else here lets a request that is under way move on.
+        await setImmediate();
       }
     } catch (cause) {
       throw unreadable(this.name, cause);

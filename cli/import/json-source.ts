@@ -39,8 +39,17 @@ export function jsonSource(
     kind: 'json',
     description: 'JSON',
     async *read() {
-      for await (const objects of jsonObjects(text, remarks))
+      let first: JsonObject | undefined;
+      let count = 0;
+      for await (const objects of jsonObjects(text, remarks)) {
+        first ??= objects[0];
+        count += objects.length;
         yield objects.flatMap((object) => remarks.attempt(object.line, () => itemOf(object)));
+      }
+      if (first && count === 1 && /:\s*\[\s*\{/.test(first.bytes.toString())) {
+        const remedy = "For a row from each object of a list in it, pipe it through jq -c '.KEY[]'.";
+        remarks.warn('one object', first.line, `The file is one object, and makes one row. ${remedy}`);
+      }
     },
   };
 }

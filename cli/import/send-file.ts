@@ -2,6 +2,7 @@ import { ApiError } from '../api-client.ts';
 import { CommandError } from '../command-error.ts';
 import { type Chunk, chunksOf } from './chunks.ts';
 import { isTooOld, type Job, type StartingPoint, today } from './starting-point.ts';
+import { bodyOf } from './target.ts';
 
 /**
  * Sends a file from its starting point, and returns the id of the stream that got it. One request is under way
@@ -15,16 +16,17 @@ export async function sendFile(
   const { source, records, target, remarks } = job;
   let { record } = start;
 
-  async function send(chunk: Chunk): Promise<void> {
-    const firstSentAt = !record.pending && isTooOld(record.firstSentAt) ? today() : record.firstSentAt;
-    record = { ...record, firstSentAt, pending: chunk.end };
-    await records.save(record, start.id);
-    const partial = await target.send(source.kind, chunk, firstSentAt).catch(async (error: unknown) => {
-      if (!(error instanceof ApiError) || ![400, 413].includes(error.status)) throw error;
-      // Nothing of it was stored, so the user is free to mend these lines.
-      await records.save({ ...record, pending: undefined }, start.id);
-      throw refusalOf(job, chunk, error);
-    });
+  async function send(chunk: Chunk, body: Buffer): Promise<void> {
+    const partial = await target
+      .send(source.kind, chunk.key, record.firstSentAt, body)
+      .catch(async (error: unknown) => {
+        if (!(error instanceof ApiError) || ![400, 413].includes(error.status)) throw error;
+        // A stream's rules may have changed since an earlier try that it took.
+        if ((await target.status(chunk.key)).first_sent_at) return undefined;
+        // Nothing of it was stored, so the user is free to mend these lines.
+        await records.save({ ...record, pending: undefined }, start.id);
+        throw refusalOf(job, chunk, error);
+      });
     const sent = record;
     const streamId = sent.streamId ?? (await target.status()).stream?.id;
     record = { ...sent, streamId, done: chunk.end, pending: undefined };
@@ -41,8 +43,12 @@ export async function sendFile(
   let sending: Promise<void> = Promise.resolve();
   try {
     for await (const chunk of chunksOf(source, job.seed, record.done?.count ?? 0, record.pending?.count)) {
+      const body = await bodyOf(source.kind, chunk);
       await sending;
-      sending = send(chunk);
+      const firstSentAt = !record.pending && isTooOld(record.firstSentAt) ? today() : record.firstSentAt;
+      record = { ...record, firstSentAt, pending: chunk.end };
+      await records.save(record, start.id);
+      sending = send(chunk, body);
       sending.catch(() => {});
     }
   } finally {

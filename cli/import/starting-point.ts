@@ -73,11 +73,13 @@ export async function startingPoint(job: Job): Promise<StartingPoint | undefined
   const isHere = ({ streamId }: ProgressRecord): boolean =>
     stream !== undefined && (streamId ?? stream.id) === stream.id;
   const own = matching.find(isHere);
-  const changed = related.find(
-    (record) => path && record.path === path && isHere(record) && !matching.includes(record),
+  const differing = related.filter((record) => isHere(record) && !matching.includes(record));
+  // Under another name, only the same first request shows that it is the same file.
+  const changed = differing.find(
+    (record) => (path && record.path === path) || (first_sent_at && !own && record.head === head),
   );
   if (changed && reachOf(changed) >= (own ? reachOf(own) : 0)) {
-    const problem = `Its first ${counted(reachOf(changed), 'record')} went to this stream before, and since then they or the options that read them have changed.`;
+    const problem = `Its first ${counted(reachOf(changed), 'record')} went to this stream before, from ${changed.path ?? 'a pipe'}, and since then they or the options that read them have changed.`;
     throw remarks.refusal(undefined, `${problem} ${againHint}`);
   }
   if (own?.streamId) {
@@ -91,7 +93,7 @@ export async function startingPoint(job: Job): Promise<StartingPoint | undefined
     if (isTooOld(firstSentAt)) throw remarks.refusal(undefined, `${known} ${againHint}`);
     return start(
       { firstSentAt },
-      `${known} All is sent again, and the server drops the requests that it has.`,
+      `${known} All is sent again, and the server drops what it has, provided that the file has not changed or grown.`,
     );
   }
   if (own) return start(await withoutStaleDoubt(job, own));

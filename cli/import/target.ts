@@ -33,23 +33,26 @@ export class Target {
     );
   }
 
-  /** Resolves once the server has the chunk durably, with anything that it had to say. */
-  async send(kind: StreamKind, chunk: Chunk, firstSentAt: number): Promise<PartialSuccess | undefined> {
+  /** Resolves once the server has the body durably, with anything that it had to say. */
+  async send(
+    kind: StreamKind,
+    key: string,
+    firstSentAt: number,
+    body: Buffer,
+  ): Promise<PartialSuccess | undefined> {
     const isJson = kind === 'json';
-    const parts = chunk.items.flatMap(({ bytes }) => (isJson ? [bytes, LINE_FEED] : [bytes]));
     const headers = {
       // An HTTP API damages a gzipped body whose type is text.
       'content-type': isJson ? 'application/octet-stream' : mediaTypes.protobuf,
       'content-encoding': 'gzip',
       'x-p-stream': headerValue(this.stream),
-      'idempotency-key': chunk.key,
+      'idempotency-key': key,
       'idempotency-time': new Date(firstSentAt).toISOString(),
       ...(this.timeField && {
         'x-p-time-partition': headerValue(this.timeField),
         'x-p-time-partition-limit': `${importLimits.timePartitionDays}d`,
       }),
     };
-    const body = await promisify(gzip)(Buffer.concat(parts), { level: 1 });
     const reply = await this.client.request('POST', isJson ? '/api/v1/ingest' : `/v1/${kind}`, {
       headers,
       body,
@@ -66,6 +69,12 @@ export class Target {
       throw new CommandError(`${this.endpoint} did not answer as Lakelet does. Check --endpoint.`, { cause });
     }
   }
+}
+
+/** Protobuf requests that follow one another are one request. */
+export function bodyOf(kind: StreamKind, { items }: Chunk): Promise<Buffer> {
+  const parts = items.flatMap(({ bytes }) => (kind === 'json' ? [bytes, LINE_FEED] : [bytes]));
+  return promisify(gzip)(Buffer.concat(parts), { level: 1, chunkSize: importLimits.requestBytes });
 }
 
 /** A header's value is bytes, which `fetch` takes as Latin-1. */

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { quote } from '../../shared/errors.ts';
 import { importLimits } from '../../shared/export/limits-transfer.ts';
@@ -42,6 +42,9 @@ export async function textOf(
   const marked = marks.find(([, hex]) => start.toString('hex', 0, 4).startsWith(hex))?.[0];
   const encoding = marked ?? named ?? unmarkedUtf16(start) ?? 'utf-8';
   const isChecked = encoding === 'utf-8' && named === undefined;
+  const sample = start.subarray(0, start.lastIndexOf(LF) + 1);
+  if (!marked && named && !/^utf/i.test(named) && isUtf8(sample) && !isAscii(sample))
+    remarks.warn('encoding', 1, `This looks like UTF-8, and is read as ${named} all the same.`);
   const decoded = (): AsyncIterable<Buffer> =>
     isChecked ? withoutMark(input.blocks(), marked ? 3 : 0) : transcoded(input.blocks(), encoding);
   const head = await headOf(decoded());

@@ -14,13 +14,13 @@ import { ingestLimits } from '../../shared/limits.ts';
 import { resolveRange } from '../../shared/query/time-range.ts';
 import type { ObjectStore } from '../../shared/store/object-store.ts';
 import type { Stream } from '../../shared/streams/stream.ts';
-import { checkStreamName } from '../../shared/streams/stream-names.ts';
+import { checkStreamName, unknownStream } from '../../shared/streams/stream-names.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import type { Tables } from '../../shared/table/tables.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
 import type { Route, RouteContext } from '../http/router.ts';
-import { STREAM_PATH, streamOf } from './upkeep-settings.ts';
+import { STREAM_PATH } from './upkeep-settings.ts';
 
 export interface TransferServices {
   readonly store: ObjectStore;
@@ -36,8 +36,16 @@ const DAY_MS = 86_400_000;
 export function transferRoutes({ store, streams, tables, scratch }: TransferServices): Route[] {
   const pages = new PageReader(store, scratch);
 
+  /** Never a cached record, so that no page comes from a stream that has been deleted. */
+  async function currentStream({ param, principal }: RouteContext): Promise<Stream> {
+    const name = param('stream');
+    const stream = principal.mayUse(name) ? await streams.current(name) : undefined;
+    if (!stream) throw unknownStream(name);
+    return stream;
+  }
+
   async function list(context: RouteContext): Promise<HttpResponse> {
-    const stream = await streamOf(streams, context);
+    const stream = await currentStream(context);
     const given = (name: string): string | undefined => context.request.query.get(name) ?? undefined;
     const range = resolveRange(given('start_time'), given('end_time'), Date.now());
     const bound = (ns?: bigint): string | undefined => (ns === undefined ? ns : rfc3339(ns < 0n ? 0n : ns));
@@ -51,7 +59,7 @@ export function transferRoutes({ store, streams, tables, scratch }: TransferServ
   }
 
   async function page(context: RouteContext): Promise<HttpResponse> {
-    const stream = await streamOf(streams, context);
+    const stream = await currentStream(context);
     const { stream_id, start_time, end_time, ...asked } = await readJsonBody(
       context.request,
       pageRequestSchema,

@@ -48,6 +48,7 @@ describe('a CSV file as people save it', () => {
     const content = iconv.encode(sample, 'windows-1252');
     await expect(read(content)).rejects.toThrow(/line 2: "Z\ufffdrich.*0xfc.*--encoding windows-1252/);
     expect((await read(content, { encoding: 'windows-1252' })).texts).toEqual(expected);
+    expect((await read(sample, { encoding: 'windows-1252' })).warnings[0]).toContain('looks like UTF-8');
   });
 
   it('says which lines it took for a title', async () => {

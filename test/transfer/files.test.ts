@@ -74,6 +74,12 @@ describe('a JSON file', () => {
     await expect(read(content)).rejects.toThrow(message);
   });
 
+  it('that wraps its events in one object draws a warning', async () => {
+    expect((await read('{"Records":[{"a":1},{"a":2}]}')).warnings).toEqual([
+      expect.stringContaining('one row'),
+    ]);
+  });
+
   it('loses only the bad lines with --skip-invalid, and names each once', async () => {
     const { events, warnings } = await read('{"a":1}\n{"a":\n{"a":3}\n[INFO] up\n{"a":5}\n{"a', {
       skipInvalid: true,

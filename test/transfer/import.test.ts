@@ -31,6 +31,8 @@ describe('an interrupted import', () => {
     expect(stderr).toMatch(/Going on after the 2,048 rows.*\n.*Imported 3,452 rows/);
     expect(await scene.counts('killed')).toEqual([5500, 5500]);
     expect(readdirSync(dirname(file))).toEqual(['file']);
+    const editedCopy = fileOf(numbered(4000) + numbered(1500, 4001));
+    expect((await scene.run(['import', editedCopy, '-s', 'killed'])).stderr).toContain('have changed');
   });
 
   it('asks about a request that has been in doubt for longer than the server remembers', async () => {
