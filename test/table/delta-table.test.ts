@@ -224,7 +224,11 @@ describe('cost', () => {
     };
     for (let version = 1; version <= 100_000; version++) {
       clock.time += 1000;
-      const change = { ...write(`h${version}`), remove: version > 500 ? [file(`h${version - 500}`)] : [] };
+      const change = {
+        ...write(`h${version}`),
+        dataChange: false,
+        remove: version > 500 ? [file(`h${version - 500}`)] : [],
+      };
       store.set(
         commitKey(folder, version),
         encodeCommit(actionsOf(change, metaData ?? undefined, clock.now())),
