@@ -36,9 +36,6 @@ const replyHeaders = {
   'grpc-accept-encoding': 'identity,gzip,deflate,zstd,snappy',
 };
 
-const { maxGrpcCalls, grpcWindowBytes } = protocolLimits;
-const connectionWindowBytes = maxGrpcCalls * grpcWindowBytes;
-
 /**
  * Serves OTLP/gRPC by giving each call to an `HttpHandler` as the OTLP/HTTP request that it equals.
  * `@grpc/grpc-js` would hold a whole message before the key is checked, and outside the bodies' budget.
@@ -73,10 +70,11 @@ export class GrpcServer {
   }
 
   private createListener(): Http2Server {
+    const { grpcCallWindowBytes, grpcConnectionWindowBytes, maxGrpcConnectionBytes } = protocolLimits;
+    // No limit on calls: a client that passes one before it learns of it has its whole connection reset.
     const options = {
-      settings: { maxConcurrentStreams: maxGrpcCalls, initialWindowSize: grpcWindowBytes },
-      // In megabytes. Past it Node.js resets new calls, so it must hold all that the windows let in.
-      maxSessionMemory: Math.ceil((2 * connectionWindowBytes) / 1e6),
+      settings: { initialWindowSize: grpcCallWindowBytes },
+      maxSessionMemory: Math.ceil(maxGrpcConnectionBytes / 1e6),
     };
     return createServer(options, (call, reply) => {
       this.exchange(call, reply).catch((error: unknown) => {
@@ -87,7 +85,7 @@ export class GrpcServer {
       .on('connection', (socket: Socket) => keepWhileOpen(this.sockets, socket))
       .on('session', (session) => {
         keepWhileOpen(this.sessions, session);
-        session.setLocalWindowSize(connectionWindowBytes);
+        session.setLocalWindowSize(grpcConnectionWindowBytes);
       });
   }
 

@@ -18,8 +18,10 @@ export const protocolLimits = {
   maxFirehoseRecords: 10_000,
   /** One gzipped Firehose record, inflated. Beyond: it is stored as it came. */
   maxFirehoseRecordBytes: 16 * MiB,
-  /** Calls under way on one gRPC connection. Beyond: the client waits. */
-  maxGrpcCalls: 100,
   /** What a gRPC call may send before it is read, which is before its key is checked. Beyond: it waits. */
-  grpcWindowBytes: 256 * KiB,
+  grpcCallWindowBytes: 256 * KiB,
+  /** What all the calls of one connection may have on the way. Beyond: they wait. */
+  grpcConnectionWindowBytes: 16 * MiB,
+  /** HTTP/2's own memory for one connection, which bounds its calls. Beyond: new calls are reset. */
+  maxGrpcConnectionBytes: 128 * MiB,
 } as const;

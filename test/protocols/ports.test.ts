@@ -107,6 +107,25 @@ describe('a gRPC call', () => {
     expect(outcomes).toEqual([400, 400, 400, 400, 415, 400]);
   });
 
+  it("among hundreds that start before the server's settings arrive is answered", async () => {
+    const { grpcUrl } = await open(async (request) => {
+      await request.readBody(100);
+      return empty;
+    });
+    const session = connect(grpcUrl, { peerMaxConcurrentStreams: 1000 });
+    onTestFinished(() => session.destroy());
+    const calls = Array.from({ length: 400 }, async () => {
+      const stream = session.request({
+        ':method': 'POST',
+        ':path': exportLogs,
+        'content-type': 'application/grpc',
+      });
+      const [trailers] = await once(stream.resume().end(Buffer.alloc(5)), 'trailers');
+      return trailers['grpc-status'];
+    });
+    expect(new Set(await Promise.all(calls))).toEqual(new Set(['0']));
+  });
+
   it('that is under way at Ctrl-C is answered and stored', async () => {
     const dataDir = await temporaryFolder();
     const server = await startServer({ dataDir });
