@@ -27,6 +27,7 @@ export function importCommand(): Command {
     .option('--time-zone <zone>', 'for times that name none, such as Europe/Berlin (default: UTC)', checkZone)
     .optionsGroup('CSV:')
     .option('--delimiter <character>', 'between fields, or "tab"', parseDelimiter)
+    .option('--no-quotes', 'read a quote as a character like any other')
     .option('--header-line <number>', 'the line that names the columns', parseLine)
     .addOption(
       new Option('--columns <names>', 'names for a file with no header, as a,b,c')

@@ -1,13 +1,12 @@
 import { quote } from '../../shared/errors.ts';
 import { importLimits } from '../../shared/export/limits-transfer.ts';
-import { headRows, type Row } from './csv-rows.ts';
+import { type Dialect, headRows, type Row } from './csv-rows.ts';
 import type { ReadOptions } from './options.ts';
 import type { Remarks } from './source.ts';
 import type { Text } from './text.ts';
 
 /** The start of a text, split by the delimiter that suits it best. */
-export interface Table {
-  readonly delimiter: string;
+export interface Table extends Dialect {
   readonly rows: readonly Row[];
   /** The number of fields that most rows have, and the share of rows that have it. */
   readonly width: number;
@@ -28,16 +27,17 @@ export interface Header {
 /** Of two that fit equally the earlier wins, since commas also occur in numbers and prose. */
 const delimiters = ['\t', ';', '|', ','];
 
-export function tableOf(text: Text, given: string | undefined): Table {
+export function tableOf(text: Text, { delimiter: given, quotes = true }: ReadOptions): Table {
   const declared = /^"?sep=([^"\r\n])"?[,;\t]*[\r\n]/i.exec(text.head)?.[1];
   const split = (delimiter: string): Table => {
-    const rows = headRows(text, delimiter).filter(({ line }) => !declared || line > 1);
+    const rows = headRows(text, { delimiter, quotes }).filter(({ line }) => !declared || line > 1);
     const counts = new Map<number, number>();
     for (const { cells } of rows)
       if (cells.length > 1) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
     const [width, count] = [...counts].sort(([a, m], [b, n]) => n - m || b - a)[0] ?? [1, 0];
     return {
       delimiter,
+      quotes,
       rows,
       width,
       regularity: count / (rows.length || 1),
@@ -54,10 +54,12 @@ export function tableOf(text: Text, given: string | undefined): Table {
 }
 
 /** Log lines may well have a comma each, but then the first of them is no list of names. */
-export function looksLikeCsv(table: Table): boolean {
+export function looksLikeCsv(table: Table, isNamedLog: boolean): boolean {
   const header = headerRowOf(table);
   const below = table.rows.filter(({ line }) => header && line > header.line);
-  const regular = below.filter(({ cells }) => cells.length === table.width).length;
+  const regular = below.filter(
+    (row) => row.cells.length === table.width && (!isNamedLog || hasValues(row)),
+  ).length;
   return table.isDeclared || (table.width > 1 && isHeaderLike(header) && regular > 0.6 * below.length);
 }
 
@@ -87,7 +89,6 @@ function detectHeader(table: Table, remarks: Remarks): Row | undefined {
     );
   }
   const [next, ...later] = table.rows.filter(({ line }) => line > row.line);
-  const hasValues = ({ cells }: Row): boolean => cells.some(isValue);
   if (
     next &&
     filledIn(next) >= filledIn(row) &&
@@ -116,10 +117,14 @@ function headerRowOf({ rows, width }: Table): Row | undefined {
   // The header that pandas writes has no name for its first column.
   const isFull = (row: Row): boolean => filledIn(row) + Number(row.cells[0] === '') > fullest / 2;
   const isLabel = (row: Row): boolean => filledIn(row) < fullest && /^#|:$/.test(row.cells[0] ?? '');
-  const isNames = (row: Row): boolean => filledIn(row) === fullest || !row.cells.some(isValue);
-  return top.find(
+  const isNames = (row: Row): boolean => filledIn(row) === fullest || !hasValues(row);
+  const index = top.findIndex(
     (row) => row.cells.length >= Math.min(width, fullest) && isFull(row) && !isLabel(row) && isNames(row),
   );
+  const [above, found] = [top[index - 1], top[index]];
+  // Values right under a few names are the data of a header with many gaps.
+  const isSparseHeader = above && filledIn(above) > 1 && above.cells.length >= width && !hasValues(above);
+  return found && hasValues(found) && isSparseHeader ? above : found;
 }
 
 function isHeaderLike(row: Row | undefined): boolean {
@@ -130,6 +135,10 @@ function isHeaderLike(row: Row | undefined): boolean {
 
 function isValue(cell: string): boolean {
   return /^[+-]?[\d.,]*\d([eE][+-]?\d+)?$|^\d{1,4}[-/.]\d\d?[-/.]\d/.test(cell);
+}
+
+function hasValues({ cells }: Row): boolean {
+  return cells.some(isValue);
 }
 
 function filledIn({ cells }: Row): number {

@@ -11,14 +11,21 @@ export interface Row {
   readonly line: number;
 }
 
+export interface Dialect {
+  readonly delimiter: string;
+  /** False when a quote is a character like any other. */
+  readonly quotes: boolean;
+}
+
 /** Gathers the rows that are not empty, and counts lines, which the parser does wrongly for a quoted CRLF. */
 class RowCollector {
   rows: Row[] = [];
   line = 1;
 
-  options(delimiter: string): Options {
+  options({ delimiter, quotes }: Dialect): Options {
     return {
       delimiter,
+      quote: quotes ? '"' : false,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       // A quote in the middle of a field, as in `5" disk`, is just a character.
@@ -45,10 +52,10 @@ class RowCollector {
 }
 
 /** The whole rows at the start of a text, up to any fault. */
-export function headRows({ head, isWhole }: Text, delimiter: string): Row[] {
+export function headRows({ head, isWhole }: Text, dialect: Dialect): Row[] {
   const collector = new RowCollector();
   try {
-    parse(head, collector.options(delimiter));
+    parse(head, collector.options(dialect));
   } catch (error) {
     if (error instanceof CsvError) return collector.rows;
     throw error;
@@ -56,9 +63,9 @@ export function headRows({ head, isWhole }: Text, delimiter: string): Row[] {
   return isWhole ? collector.rows : collector.rows.slice(0, -1);
 }
 
-export async function* csvRows(text: Text, delimiter: string, remarks: Remarks): AsyncGenerator<Row[]> {
+export async function* csvRows(text: Text, dialect: Dialect, remarks: Remarks): AsyncGenerator<Row[]> {
   const collector = new RowCollector();
-  const parser = new Parser(collector.options(delimiter)).resume();
+  const parser = new Parser(collector.options(dialect)).resume();
   // Its faults reach the callbacks below.
   parser.on('error', () => {});
   try {
@@ -76,7 +83,7 @@ export async function* csvRows(text: Text, delimiter: string, remarks: Remarks):
     const problem = 'A field starts with a quote and does not end with one.';
     throw remarks.refusal(
       collector.line,
-      `${problem} In CSV, such a field is quoted whole, with its quotes doubled.`,
+      `${problem} If the file does not quote its fields, give --no-quotes.`,
     );
   }
 }

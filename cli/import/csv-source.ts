@@ -29,7 +29,7 @@ export async function csvSource(
   const textIndexes = (options.text ?? []).map(indexOf);
 
   async function* dataRows(): AsyncGenerator<Row[]> {
-    for await (const rows of csvRows(text, table.delimiter, remarks)) {
+    for await (const rows of csvRows(text, table, remarks)) {
       const data = rows.filter(({ line }) => line > header.line);
       // Files that were joined have their header more than once.
       yield data.filter(({ cells, line }) => {

@@ -44,9 +44,9 @@ export async function openSource(input: Input, options: ReadOptions, remarks: Re
     return otlpSource(() => jsonObjects(text, remarks), options.signal, remarks);
   if (isJson) return jsonSource(text, timeField, times, remarks);
   if (format !== 'lines') {
-    const table = tableOf(text, options.delimiter);
+    const table = tableOf(text, options);
     const isAsked = format ?? options.delimiter ?? options.columns ?? options.headerLine;
-    if (isAsked || /^[ct]sv$/.test(extension) || looksLikeCsv(table))
+    if (isAsked || /^[ct]sv$/.test(extension) || looksLikeCsv(table, extension === 'log'))
       return csvSource(text, table, options, times, remarks);
   }
   return lineSource(text, timeField, times, remarks);

@@ -14,6 +14,7 @@ export interface ReadOptions {
   readonly dateOrder?: DateOrder;
   readonly timeZone?: string;
   readonly delimiter?: string;
+  readonly quotes?: boolean;
   readonly headerLine?: number;
   readonly columns?: readonly string[];
   readonly decimal?: DecimalMark;

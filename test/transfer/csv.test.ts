@@ -111,6 +111,8 @@ describe('a CSV file that could be misread', () => {
         { a: 6, b: 7 },
       ],
     ],
+    ['a\tb\n"x" y\t2\n', { quotes: false }, [{ a: '"x" y', b: 2 }]],
+    ['a,,,d\nx,y,z,1\n', {}, [{ a: 'x', column_2: 'y', column_3: 'z', d: 1 }]],
     ['Oslo,1\n', { columns: ['city', 'n'] }, [{ city: 'Oslo', n: 1 }]],
     ['a,2024\nx,1\n', { headerLine: 1 }, [{ a: 'x', 2024: 1 }]],
     ['a,b\nx,1\nTotal,1\n', { totals: 'skip' }, [{ a: 'x', b: 1 }]],

@@ -105,6 +105,10 @@ describe('log lines', () => {
     );
   });
 
+  it('that could be a table of words are told by the name of their file', async () => {
+    expect((await read('INFO, started\nWARN, slow\n', {}, 'app.log')).source.description).toBe('log lines');
+  });
+
   it('are dated by the time at their start, or by the line before', async () => {
     const content = [
       '2024-03-05 10:00:00,123 ERROR failed',
