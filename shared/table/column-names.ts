@@ -1,4 +1,5 @@
 import { ingestLimits, tableLimits } from '../limits.ts';
+import { isRateKey, sampleRateKey, tailRateKey } from '../policies/rate-keys.ts';
 import {
   type CustomPartition,
   type Key,
@@ -19,8 +20,8 @@ export interface KeyColumn {
 export class ColumnNames {
   private readonly columns: TableColumn[] = [];
   private readonly byKey = new Map<string, TableColumn[]>();
-  /** The names of columns and of keys, and one that JavaScript's readers would lose from their row objects. */
-  private readonly taken = new Set(['__proto__']);
+  /** The names of columns and keys, those kept for sampling, and one that JavaScript's readers would lose. */
+  private readonly taken = new Set(['__proto__', ...sampleRateKey.path, ...tailRateKey.path]);
   private partitions: readonly CustomPartition[] | undefined;
 
   constructor(private readonly base: TableSchema) {
@@ -47,7 +48,7 @@ export class ColumnNames {
     const siblings = this.byKey.get(keyId(key)) ?? [];
     if (siblings.some((column) => column.type === type)) return;
     const partition = this.partitionOf(key);
-    const isKnown = siblings.length > 0 || partition !== undefined;
+    const isKnown = siblings.length > 0 || partition !== undefined || isRateKey(key);
     const room = tableLimits.maxColumns + (isKnown ? tableLimits.maxSiblingColumns : 0);
     if (this.columns.length >= room || key.path.join('').length > ingestLimits.maxKeyLength) return;
     const keyName = this.nameOf(key);
@@ -87,6 +88,7 @@ export class ColumnNames {
   }
 
   private nameOf(key: Key): string {
+    if (isRateKey(key)) return plainName(key);
     const named = this.byKey.get(keyId(key))?.[0]?.key ?? this.partitionOf(key)?.source;
     return typeof named === 'object' ? named.name : this.unused(plainName(key));
   }
