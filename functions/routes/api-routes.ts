@@ -13,6 +13,7 @@ import { transferRoutes } from './export.ts';
 import { healthRoutes } from './health.ts';
 import { keyRoutes } from './keys.ts';
 import { pipelineRoutes } from './pipeline.ts';
+import { policyRoutes } from './policies.ts';
 import { queryRoutes } from './query.ts';
 import { streamRoutes } from './streams.ts';
 import { upkeepRoutes } from './upkeep.ts';
@@ -42,6 +43,7 @@ export function apiRoutes(services: ApiServices): Route[] {
     ...streamRoutes(services),
     ...countsRoutes(services),
     ...transferRoutes(services),
+    ...policyRoutes(services),
     ...upkeepRoutes(services),
   ];
 }

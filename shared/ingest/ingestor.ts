@@ -4,6 +4,7 @@ import { type Clock, systemClock } from '../clock.ts';
 import type { Monitor } from '../monitor.ts';
 import { decodeOtlp } from '../otlp/decode.ts';
 import type { OtlpEncoding, PartialSuccess } from '../otlp/responses.ts';
+import { applyPolicies } from '../policies/apply-policies.ts';
 import type { QueueSender } from '../queue/queue.ts';
 import type { Stream, StreamSettings } from '../streams/stream.ts';
 import { checkStreamName, unknownStream } from '../streams/stream-names.ts';
@@ -72,17 +73,16 @@ export class Ingestor {
       const stream = await streams.ensure(name, kind, asked);
       // Another process may have made the stream first, with other rules.
       if (stream !== existing) rows = ruled(stream);
-      rows = withFields(rows, fields);
-      const identity = identityOf(stream, now, idempotency, decoded.timedContent);
-      await queue.send(
-        encodeBatch({
-          ...rows,
-          ...identity,
-          receivedAt: Math.floor(clock.now()),
-          stream,
-          partitionFields: stream.settings.customPartition,
-        }),
-      );
+      rows = await applyPolicies(withFields(rows, fields), stream);
+      const batch = {
+        ...rows,
+        ...identityOf(stream, now, idempotency, decoded.timedContent),
+        receivedAt: Math.floor(clock.now()),
+        stream,
+        partitionFields: stream.settings.customPartition,
+      };
+      // Sampling may have left nothing.
+      if (rows.rowCount > 0) await queue.send(encodeBatch(batch));
     }
     if (decoded.partial?.rejected) monitor.count('RecordsRejected', decoded.partial.rejected);
     return decoded.partial;

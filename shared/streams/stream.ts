@@ -31,6 +31,10 @@ const settingsSchema = z.looseObject({
   staticSchema: z.array(z.object({ name: z.string(), type: z.enum(staticTypes) })).optional(),
   /** The `X-P-Log-Source` that the stream was made with, in lower case. */
   logSource: z.string().optional(),
+  /** Checked where they are used, so that bad ones stop writes and can still be replaced. */
+  policies: z.unknown().optional(),
+  /** Keys the hashes of the PII policy. No route shows it. */
+  policySecret: z.string().optional(),
   /** Days after which rows are deleted. Absent: they are kept. */
   retentionDays: z.int().positive().optional(),
   /** The note that Parseable's retention route takes and gives back. */
@@ -55,7 +59,7 @@ export const streamSchema = z.looseObject({
 export type Stream = z.infer<typeof streamSchema>;
 export type StreamSettings = Stream['settings'];
 
-/** What identifies a stream's table. Batches carry it, so writing needs no lookup. */
+/** What identifies a stream's table. */
 export type StreamRef = Pick<Stream, 'name' | 'id' | 'signal'>;
 
 /** The key prefix of a stream's Delta table, ending in `/`. */
