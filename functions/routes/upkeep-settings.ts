@@ -3,6 +3,7 @@ import { upkeepLimits } from '../../shared/limits.ts';
 import type { Stream, StreamSettings } from '../../shared/streams/stream.ts';
 import { unknownStream } from '../../shared/streams/stream-names.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
+import { visibleStream } from '../../shared/streams/visible-streams.ts';
 import { storageClasses } from '../../shared/upkeep/storage-classes.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { jsonResponse } from '../http/messages.ts';
@@ -37,11 +38,8 @@ const retentionSchema = z
   .max(1, 'expected one task at most');
 
 /** The stream that a route's path names. */
-export async function streamOf(streams: StreamRegistry, { param, principal }: RouteContext): Promise<Stream> {
-  const name = param('stream');
-  const stream = principal.mayUse(name) ? await streams.get(name) : undefined;
-  if (!stream) throw unknownStream(name);
-  return stream;
+export function streamOf(streams: StreamRegistry, { param, principal }: RouteContext): Promise<Stream> {
+  return visibleStream(streams, principal, param('stream'));
 }
 
 export function settingsRoutes(streams: StreamRegistry): Route[] {

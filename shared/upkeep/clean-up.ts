@@ -50,7 +50,10 @@ async function* deleteOrphans(visit: TableVisit, cutoff: number): Steps {
   }
   // Read after the listing, so that it knows every commit that names a file that old.
   const { files, tombstones } = await visit.readIntactLog();
-  const orphans = suspects.filter((path) => !files.has(path) && (tombstones.get(path) ?? 0) <= cutoff);
+  const recentlyRemoved = [...tombstones].filter(([, at]) => at > cutoff).map(([path]) => path);
+  // A disk that ignores case may list a partition's folder in another case than the log has.
+  const needed = new Set([...files.keys(), ...recentlyRemoved].map((path) => path.toLowerCase()));
+  const orphans = suspects.filter((path) => !needed.has(path.toLowerCase()));
   yield* deleteKeys(
     visit,
     orphans.map((path) => `${table.folder}${path}`),

@@ -3,7 +3,7 @@ import { compilePredicate } from '../sql/compile-predicate.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { updateMarks } from './clean-up-marks.ts';
-import { byPartition, fileTags, rewritesOf, rowsIn } from './file-facts.ts';
+import { byDay, byPartition, fileTags, rewritesOf, rowsIn } from './file-facts.ts';
 import type { DeleteJob, JobProgress } from './job.ts';
 import { packFiles } from './pack-files.ts';
 import { areLive, replaceFiles } from './replace-files.ts';
@@ -15,15 +15,15 @@ import type { Steps, TableVisit } from './table-visit.ts';
 interface Candidates {
   readonly schema: TableSchema;
   readonly predicate: RowPredicate;
-  /** The files that may hold a match. */
-  readonly partitions: ReadonlyMap<string, readonly DataFile[]>;
+  /** The files that may hold a match, by day: custom partitions may change while the job runs. */
+  readonly days: ReadonlyMap<string, readonly DataFile[]>;
 }
 
 /**
  * Deletes every matching row that was committed before it started.
  *
- * A partition is finished once each of its files in one snapshot has had no match or has been replaced by us.
- * When a compaction takes a file first, its rows are in a new file, and the partition is gone over again.
+ * A day is finished once each of its files in one snapshot has had no match or has been replaced by us.
+ * When a compaction takes a file first, its rows are in a new file, and the day is gone over again.
  * When we take it first, the compaction finds an input gone and gives up.
  */
 export class RowDeletion {
@@ -37,12 +37,12 @@ export class RowDeletion {
     const { visit, job, progress } = this;
     // A gap in the log would hide rows, and the job would report them gone.
     await visit.checkLog();
-    const { partitions } = await this.findCandidates();
-    for (const partition of partitions.keys()) {
-      if (partition <= progress.finishedPartition) continue;
+    const { days } = await this.findCandidates();
+    for (const day of days.keys()) {
+      if (day <= progress.finishedPartition) continue;
       let isFinished = false;
-      while (!isFinished) isFinished = yield* this.goOver(partition);
-      progress.finishedPartition = partition;
+      while (!isFinished) isFinished = yield* this.goOver(day);
+      progress.finishedPartition = day;
       progress.matches = {};
     }
     if (job.dryRun || visit.snapshot.version < 0) return;
@@ -57,18 +57,19 @@ export class RowDeletion {
     const snapshot = await this.visit.table.refresh();
     const { schema } = snapshot;
     const predicate = await compilePredicate({ ...restorePredicate(stored), now }, stream, schema);
-    return { schema, predicate, partitions: byPartition(pruneFiles(snapshot, predicate.filters), schema) };
+    return { schema, predicate, days: byDay(pruneFiles(snapshot, predicate.filters)) };
   }
 
   /** False when matching rows moved to another file under us. */
-  private async *goOver(partition: string): AsyncGenerator<void, boolean> {
+  private async *goOver(day: string): AsyncGenerator<void, boolean> {
     const { visit, job, progress } = this;
     const candidates = await this.findCandidates();
     const { schema, predicate } = candidates;
-    const files = candidates.partitions.get(partition) ?? [];
+    const files = candidates.days.get(day) ?? [];
     const unexamined = files.filter(({ path }) => progress.matches[path] === undefined);
     let isFinished = true;
-    for (const group of packFiles(unexamined, schema)) {
+    const partitions = [...byPartition(unexamined, schema).values()];
+    for (const group of partitions.flatMap((partition) => packFiles(partition, schema))) {
       const input = { stream: visit.stream, schema, files: group };
       const counts = await visit.context.rewriter.countMatches(input, predicate, visit.signal);
       for (const [index, { path }] of group.entries()) {

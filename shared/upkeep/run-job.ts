@@ -71,7 +71,8 @@ async function* jobSteps(
 ): Steps {
   // A new registry has no cache, so a setting changed a moment ago holds.
   const stream = await new StreamRegistry(context.store, context.clock).get(job.stream);
-  if (!stream) throw unknownStream(job.stream);
+  // A stream made again under the name is not the one that the job was meant for.
+  if (!stream || stream.createdAt > job.requestedAt) throw unknownStream(job.stream);
   const visit = await TableVisit.start(context, stream, signal);
   if (job.kind === 'delete') {
     yield* new RowDeletion(visit, job, progress).steps();
