@@ -75,7 +75,7 @@ export class AuditLog {
     try {
       if (stream && outcome === 'succeeded') {
         const settings = (await streams.current(stream))?.settings;
-        event.settings = settings && JSON.stringify(settings, withoutSecrets);
+        event.settings = settings && JSON.stringify(withoutSecrets(settings));
       }
       await this.ingestor.accept('json', { stream: auditStream }, (now) => ({
         rows: conformToSchema(decodeJsonEvents(encodeJson(event), now).rows, schema),
@@ -87,7 +87,7 @@ export class AuditLog {
   }
 }
 
-/** A stream setting that holds a secret must say so in its name. */
-function withoutSecrets(name: string, value: unknown): unknown {
-  return /(secret|salt|hashkey)$/i.test(name) ? '[hidden]' : value;
+/** The name of a stream setting that holds a secret must end in `Secret`. */
+function withoutSecrets(settings: object): object {
+  return Object.fromEntries(Object.entries(settings).filter(([name]) => !name.endsWith('Secret')));
 }

@@ -57,6 +57,15 @@ describe('on a server', () => {
     expect(JSON.stringify(rows)).not.toMatch(/Grace|Hopper/i);
   });
 
+  it('records a policy, and not the secret of its hashes', async () => {
+    const policies = { pii: { types: { secret: 'hash' } } };
+    await server.admin('PUT', '/api/v1/logstream/masked');
+    await server.admin('PUT', '/api/v1/logstream/masked/policies', policies);
+    const [, { settings }] = await server.audited("stream = 'masked'");
+    expect(JSON.parse(settings)).toMatchObject({ policies });
+    expect(settings).not.toMatch(/[0-9a-f]{32}/);
+  });
+
   it('lets only unlimited admins read it', async () => {
     const readers = [['admin'], ['admin', ['people']], ['developer']] as const;
     const seen = [];
@@ -99,14 +108,14 @@ describe('a route that knows nothing of auditing', () => {
     return { send, monitor, streams, call: () => router({ method: 'POST', path: '/a', headers: {} }) };
   }
 
-  it('succeeds when the queue is down, with the event in the log, its secrets hidden, and a fault counted', async () => {
+  it('succeeds when the queue is down, with the event in the log and a fault counted', async () => {
     const { send, monitor, streams, call } = setUp(async () => jsonResponse('done'));
-    await streams.ensure('a', 'json', { retentionDays: 3, pii: { hashSecret: 'hush' } });
+    await streams.ensure('a', 'json', { retentionDays: 3 });
     send.mockRejectedValue(new Error('down'));
     expect((await call()).status).toBe(200);
     const event = JSON.parse(monitor.error.mock.calls[0][1].event);
     expect(event).toMatchObject({ actor: 'anonymous', action: 'POST /{stream}', outcome: 'succeeded' });
-    expect(JSON.parse(event.settings)).toMatchObject({ retentionDays: 3, pii: { hashSecret: '[hidden]' } });
+    expect(JSON.parse(event.settings)).toMatchObject({ retentionDays: 3 });
     expect(monitor.count).toHaveBeenCalledWith('Faults', 1);
   });
 
