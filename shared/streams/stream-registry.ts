@@ -94,10 +94,13 @@ export class StreamRegistry {
     }
   }
 
-  /** Sets the given settings, and removes those given as undefined. Undefined for an unknown stream. */
-  updateSettings(name: string, changes: Settings): Promise<Stream | undefined> {
+  /**
+   * Sets the given settings, and removes those given as undefined. `defaults` are set only where the stream has
+   * none. Undefined for an unknown stream.
+   */
+  updateSettings(name: string, changes: Settings, defaults: Settings = {}): Promise<Stream | undefined> {
     return this.update(name, ({ stream }) => {
-      const settings = { ...stream?.settings, ...changes };
+      const settings = { ...defaults, ...stream?.settings, ...changes };
       return stream && { stream: streamSchema.parse({ ...stream, settings }) };
     });
   }

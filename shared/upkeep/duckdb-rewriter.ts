@@ -14,7 +14,17 @@ import type { TableColumn, TableSchema } from '../table/columns.ts';
 import { parquetOptions, sortOrders } from './file-layout.ts';
 import { readStatistics } from './read-statistics.ts';
 import { explainRewriteError } from './rewrite-errors.ts';
-import type { FileSet, Rewriter, RewrittenFile, RowPredicate } from './rewriter.ts';
+import type {
+  FileSet,
+  Rewriter,
+  RewrittenFile,
+  RowPredicate,
+  Thinned,
+  TraceCriteria,
+  TraceFindings,
+  Verdicts,
+} from './rewriter.ts';
+import { evidenceColumns, findTraces, prepareVerdicts } from './thinning-sql.ts';
 
 export interface DuckDbRewriterOptions {
   readonly store: ObjectStore;
@@ -77,6 +87,29 @@ export class DuckDbRewriter implements Rewriter {
     });
   }
 
+  findTraces(input: FileSet, criteria: TraceCriteria, signal: AbortSignal): Promise<TraceFindings> {
+    const columns = input.schema.columns.filter(({ name }) => evidenceColumns.includes(name));
+    return this.inWorkspace(input, undefined, signal, ({ connection, files }) =>
+      findTraces(connection, filesRelation(columns, [], files), criteria),
+    );
+  }
+
+  thin(input: FileSet, verdicts: Verdicts, signal: AbortSignal): Promise<Thinned | undefined> {
+    const { schema } = input;
+    return this.inWorkspace(input, undefined, signal, async (workspace) => {
+      const { verdict, isKept, values } = await prepareVerdicts(workspace.connection, verdicts);
+      const stored = filesRelation(schema.columns, schema.partitionColumns, workspace.files);
+      const rows = `(SELECT t.*, ${verdict} AS "$verdict" FROM ${stored} t)`;
+      const reader = await workspace.connection.runAndReadAll(
+        `SELECT count(*), count(t."$verdict"), count(*) FILTER (${isKept}) FROM ${rows} t`,
+      );
+      const [total = 0, judged = 0, kept = 0] = reader.getRows().flat().map(Number);
+      if (judged === 0) return undefined;
+      const output = kept > 0 ? await write(workspace, schema, `WHERE ${isKept}`, rows, values) : undefined;
+      return { output, droppedRows: total - kept };
+    });
+  }
+
   private inWorkspace<T>(
     { stream, files }: FileSet,
     predicate: RowPredicate | undefined,
@@ -128,12 +161,21 @@ function matches(predicate: RowPredicate): string {
   return `coalesce(${predicate.print('t')}, false)`;
 }
 
-async function write(workspace: Workspace, schema: TableSchema, clause: string): Promise<RewrittenFile> {
-  const { connection, files, outputPath } = workspace;
-  const columns = await columnsInFiles(workspace, schema);
-  const rows = filesRelation(schema.columns, schema.partitionColumns, files);
+/** `values` has the SQL of the columns that change, by name. */
+async function write(
+  workspace: Workspace,
+  schema: TableSchema,
+  clause: string,
+  rows = filesRelation(schema.columns, schema.partitionColumns, workspace.files),
+  values: ReadonlyMap<string, string> = new Map(),
+): Promise<RewrittenFile> {
+  const { connection, outputPath } = workspace;
+  const columns = await columnsInFiles(workspace, schema, [...values.keys()]);
+  const selected = columns.map(
+    ({ name }) => `${values.get(name) ?? `t.${sqlName(name)}`} AS ${sqlName(name)}`,
+  );
   const options = await parquetOptions(connection, rows, columns);
-  const query = `SELECT ${columns.map(({ name }) => `t.${sqlName(name)}`).join(', ')} FROM ${rows} t ${clause}`;
+  const query = `SELECT ${selected.join(', ')} FROM ${rows} t ${clause}`;
   await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${options.join(', ')})`);
   return {
     statistics: await readStatistics(connection, outputPath, schema),
@@ -142,11 +184,15 @@ async function write(workspace: Workspace, schema: TableSchema, clause: string):
 }
 
 /** A column that no input has would cost sorting time and footer space, only to read as null all the same. */
-async function columnsInFiles({ connection, files }: Workspace, schema: TableSchema): Promise<TableColumn[]> {
+async function columnsInFiles(
+  { connection, files }: Workspace,
+  schema: TableSchema,
+  added: readonly string[],
+): Promise<TableColumn[]> {
   const paths = files.map(({ path }) => sqlText(literalPattern(path)));
   const reader = await connection.runAndReadAll(
     `SELECT DISTINCT name FROM parquet_schema([${paths.join(', ')}])`,
   );
-  const names = new Set(reader.getRows().flat());
+  const names = new Set([...reader.getRows().flat(), ...added]);
   return schema.columns.filter(({ name }) => names.has(name) && !schema.partitionColumns.includes(name));
 }

@@ -25,6 +25,7 @@ export const compactCountsSchema = z.object({
   bytes_removed: z.number().default(0),
   bytes_added: z.number().default(0),
   rows_expired: z.number().default(0),
+  rows_thinned: z.number().default(0),
 });
 
 export const deleteCountsSchema = z.object({

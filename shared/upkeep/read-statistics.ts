@@ -1,6 +1,7 @@
 import type { DuckDBConnection, DuckDBValue } from '@duckdb/node-api';
 import { filesRelation } from '../duckdb/files-relation.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
+import { rateColumnOf, tailRateKey } from '../policies/rate-keys.ts';
 import { measuredColumns } from '../table/built-in-columns.ts';
 import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { Bound, ColumnStatistics, FileStatistics } from '../table/snapshot.ts';
@@ -11,7 +12,8 @@ export async function readStatistics(
   path: string,
   schema: TableSchema,
 ): Promise<FileStatistics> {
-  const measured = measuredColumns(schema);
+  // Its null count tells tail sampling which files it has finished with.
+  const measured = measuredColumns(schema).concat(rateColumnOf(schema, tailRateKey) ?? []);
   const aggregates = measured.flatMap(({ name, type }) => {
     const value = type === 'timestamp' ? `epoch_ms(${sqlName(name)})` : sqlName(name);
     return [`count(${value})`, `min(${value})`, `max(${value})`];

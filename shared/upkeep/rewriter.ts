@@ -22,6 +22,34 @@ export interface RewrittenFile {
   readonly statistics: FileStatistics;
 }
 
+export interface TraceCriteria {
+  /** A span of this length or more is slow. */
+  readonly slowNs: bigint | undefined;
+  /** A trace with a span that ended after this is active. */
+  readonly quietSinceNs: bigint;
+}
+
+/** Traces, by a hash of their ids. Two that collide only keep one that could have gone. */
+export interface TraceFindings {
+  /** Those with a failed or slow span. */
+  readonly notable: Float64Array;
+  readonly active: Float64Array;
+}
+
+/** Active traces wait, notable ones stay, and of the others a share of `rate` stays. */
+export interface Verdicts {
+  readonly findings: readonly TraceFindings[];
+  readonly rate: number;
+  readonly rateColumn: string;
+  readonly tailRateColumn: string;
+}
+
+export interface Thinned {
+  /** Undefined when no row is left. */
+  readonly output: RewrittenFile | undefined;
+  readonly droppedRows: number;
+}
+
 /**
  * The work that needs an engine. It reads the store and never writes to it.
  * A file that cannot be read is a `FormatError`, and a predicate that fails on some row a `RequestError`.
@@ -33,6 +61,10 @@ export interface Rewriter {
   without(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<RewrittenFile>;
   /** How many rows of each file match. */
   countMatches(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<number[]>;
+  /** The files may be of several partitions. */
+  findTraces(input: FileSet, criteria: TraceCriteria, signal: AbortSignal): Promise<TraceFindings>;
+  /** Judges the spans that have not been judged. Undefined when there is none to judge yet. */
+  thin(input: FileSet, verdicts: Verdicts, signal: AbortSignal): Promise<Thinned | undefined>;
 }
 
 /** The files did not fit in memory and spill space together. Fewer of them may. */

@@ -8,6 +8,7 @@ import { isOver, type JobRecord, JobRecords, newRecord } from './job-records.ts'
 import { applyRetention } from './retention.ts';
 import { TooLargeError } from './rewriter.ts';
 import { type Steps, TableVisit, type UpkeepContext } from './table-visit.ts';
+import { applyTailSampling } from './tail-sampling.ts';
 
 export async function runJob(
   context: UpkeepContext,
@@ -78,7 +79,10 @@ async function* jobSteps(
     yield* new RowDeletion(visit, job, progress).steps();
   } else {
     progress.compacted.rows_expired += await applyRetention(visit);
-    yield* new Compaction(visit, progress.compacted).complete();
+    yield* applyTailSampling(visit, progress.compacted);
+    // Compaction takes the files that its visit found, and these must include the thinned ones.
+    const later = stream.settings.policies ? await TableVisit.start(context, stream, signal) : visit;
+    yield* new Compaction(later, progress.compacted).complete();
   }
   const { id, kind } = job;
   context.monitor.info('A job finished', { job: id, kind, stream: stream.name, ...resultOf(kind, progress) });

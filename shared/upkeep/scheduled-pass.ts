@@ -10,6 +10,7 @@ import { dropTables } from './drop-tables.ts';
 import { compactCountsSchema } from './job.ts';
 import { applyRetention } from './retention.ts';
 import { type Steps, TableVisit, type UpkeepContext } from './table-visit.ts';
+import { applyTailSampling } from './tail-sampling.ts';
 import { applyTiering } from './tiering.ts';
 
 /** Hides the latency of idle tables' requests. Rewrites take turns whatever this is. */
@@ -65,7 +66,12 @@ export class ScheduledPass {
     await this.entries.register(stream).catch(report);
     await applyRetention(visit).catch(report);
     const compaction = new Compaction(visit, compactCountsSchema.parse({}));
-    for (const steps of [cleanUp(visit), applyTiering(visit), compaction.scheduled()]) {
+    for (const steps of [
+      cleanUp(visit),
+      applyTailSampling(visit),
+      applyTiering(visit),
+      compaction.scheduled(),
+    ]) {
       try {
         if (!this.signal.aborted) yield* steps;
       } catch (error) {
