@@ -5,9 +5,11 @@ import { apiRoutes } from '../../functions/routes/api-routes.ts';
 import { ingestRoutes } from '../../functions/routes/ingest-routes.ts';
 import { chooseRoute } from '../aws/replica/gateway.ts';
 import { propertiesOf, templateOf } from '../infra/synthesize.ts';
+import { MemoryStore } from '../support/memory-store.ts';
 
-/** Routes are only listed here, so they need no real services. */
-const examplesOf = (routes) => routes({}).map(({ method, path }) => [method, path.replace(/\{\w+\}/g, 'x')]);
+/** Routes are only listed here, so they need no other service. */
+const examplesOf = (routes) =>
+  routes({ store: new MemoryStore() }).map(({ method, path }) => [method, path.replace(/\{\w+\}/g, 'x')]);
 const functionIn = (uri: unknown) => /(Ingest|Api)Function/.exec(JSON.stringify(uri))?.[1];
 
 function httpApi(template: Template) {
