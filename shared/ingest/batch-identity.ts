@@ -12,12 +12,13 @@ export interface Idempotency {
 
 const ID_BYTES = 16;
 
-/** `content` is the body of a request whose records all carry their own times. */
+/** `content` is the body of a request whose records all carry their own times, and `fields` what its headers add. */
 export function identityOf(
   stream: Stream,
   now: number,
   idempotency: Idempotency | undefined,
   content: Uint8Array | undefined,
+  fields: ReadonlyMap<string, string> = new Map(),
 ): BatchIdentity {
   const hashOf = (kind: string, text: string | Uint8Array): string =>
     createHash('sha256').update(`${stream.name}/${kind}/`).update(text).digest().toString('hex', 0, ID_BYTES);
@@ -30,6 +31,10 @@ export function identityOf(
       : { id, acceptedAt: firstSentAt, retryWindowMs: 0 };
   }
   if (content && stream.settings.dropRetries)
-    return { id: hashOf('content', content), acceptedAt: now, retryWindowMs };
+    return {
+      id: hashOf(`content${JSON.stringify([...fields].sort())}`, content),
+      acceptedAt: now,
+      retryWindowMs,
+    };
   return { id: randomBytes(ID_BYTES).toString('hex'), acceptedAt: now, retryWindowMs: 0 };
 }

@@ -76,7 +76,7 @@ export class Ingestor {
       rows = await applyPolicies(withFields(rows, fields), stream);
       const batch = {
         ...rows,
-        ...identityOf(stream, now, idempotency, decoded.timedContent),
+        ...identityOf(stream, now, idempotency, decoded.timedContent, fields),
         receivedAt: Math.floor(clock.now()),
         stream,
         partitionFields: stream.settings.customPartition,

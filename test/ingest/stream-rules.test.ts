@@ -125,3 +125,10 @@ describe.concurrent('a static schema', () => {
     });
   });
 });
+
+it('takes the same OTLP body under other header fields for another request', async () => {
+  const { send, select } = newStream();
+  const body = otlpLogs({});
+  for (const env of ['a', 'b', 'a']) await send(body, { 'x-p-env': env }, '/v1/logs');
+  expect(await select('env', 'ORDER BY 1')).toEqual([['a'], ['b']]);
+});
