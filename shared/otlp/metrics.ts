@@ -1,4 +1,5 @@
 import { fieldsUpTo } from '../codec/proto-reader.ts';
+import { LENGTH } from '../codec/wire-types.ts';
 import { readRequest } from './envelopes.ts';
 import {
   exponentialHistogramPoint,
@@ -88,6 +89,7 @@ interface MetricData {
 function readMetricHead(decoding: MetricDecoding, end: number, metadata: number[]): MetricData | undefined {
   const { reader, columns } = decoding;
   let data: MetricData | undefined;
+  let hasUnknownMessage = false;
   while (reader.hasField(end)) {
     const tag = reader.tag();
     const type = metricTypes.get(tag);
@@ -98,8 +100,13 @@ function readMetricHead(decoding: MetricDecoding, end: number, metadata: number[
     else if (tag === 0x12) decoding.text(columns.metric_description);
     else if (tag === 0x1a) decoding.text(columns.metric_unit);
     else if (tag === 0x62) reader.collect(metadata);
-    else reader.skip(metricFields);
+    else {
+      hasUnknownMessage ||= (tag & 7) === LENGTH;
+      reader.skip(metricFields);
+    }
   }
+  // Its points cannot be counted, but must not vanish behind a plain success.
+  if (!data && hasUnknownMessage) decoding.rejections.add("a metric is of none of OTLP's five types");
   return data;
 }
 
