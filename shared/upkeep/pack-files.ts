@@ -2,10 +2,9 @@ import { upkeepLimits } from '../limits.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { newestRowOf, rowsIn } from './file-facts.ts';
-import { pendingLimits } from './pending-limits.ts';
 
 const { maxMergeBytes, maxMergeCells, maxMergeFiles, maxMergeRows } = upkeepLimits;
-const { maxWideMergeCells, wideTableColumns } = pendingLimits;
+const { maxWideMergeCells, wideTableColumns } = upkeepLimits;
 
 /** How much of one rewrite's allowance a file takes. */
 export function shareOf(file: DataFile, schema: TableSchema): number {
