@@ -68,9 +68,9 @@ export const tableLimits = {
 
 export const writerLimits = {
   /** Encoded batches held at once. Beyond: they are committed before more are read. */
-  maxHeldBytes: 48 * MiB,
+  maxHeldBytes: 32 * MiB,
   /** One file's rows laid out densely, nulls included. Beyond: another file is started. */
-  maxFileMemoryBytes: 48 * MiB,
+  maxFileMemoryBytes: 32 * MiB,
   /** Streams being written at once. */
   streamConcurrency: 4,
   /** Files of one stream being uploaded at once. */

@@ -15,6 +15,8 @@ export interface Case {
   /** The records that the workload's output must hold. */
   records: number;
   variant?: string;
+  /** A file of frames to work through before the clock starts. */
+  warmUp?: string;
 }
 
 export type Benchmark = (context: {
@@ -51,13 +53,14 @@ export function measurer(folder: string, runs: number) {
   };
 }
 
-async function measureOnce(folder: string, { workload, input, records, variant = '' }: Case) {
+async function measureOnce(folder: string, { workload, input, records, variant = '', warmUp = '' }: Case) {
   const output = await mkdtemp(join(folder, 'output-'));
   const { stdout } = await promisify(execFile)(process.execPath, [
     join(bundles, `${workload}.mjs`),
     input,
     output,
     variant,
+    warmUp,
   ]);
   await rm(output, { recursive: true });
   const measurement: Measurement = JSON.parse(stdout);

@@ -14,9 +14,9 @@ export interface Measurement extends Output {
   peakBytes: number;
 }
 
-const [input, output, variant] = process.argv.slice(2);
-/** A file of frames, an empty folder to write to, and which form of the workload to run. */
-export const workloadArguments = { input, output, variant };
+const [input, output, variant, warmUp] = process.argv.slice(2);
+/** A file of frames, an empty folder to write to, which form of the workload to run, and frames to run first. */
+export const workloadArguments = { input, output, variant, warmUp };
 
 /** Measures `work`, and then, with the clock stopped, counts what it produced. */
 export async function measured(work: () => unknown, inspect: () => Output | Promise<Output>) {

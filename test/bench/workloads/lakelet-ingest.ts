@@ -37,10 +37,10 @@ const queue = {
   },
 };
 
-async function ingest() {
+async function ingest(stream: string, input: string) {
   const ingestor = new Ingestor({ streams, queue, monitor });
-  for (const body of readFrames(workloadArguments.input)) {
-    await ingestor.acceptOtlp({ signal: 'traces', stream: 'traces', encoding: 'protobuf', body });
+  for (const body of readFrames(input)) {
+    await ingestor.acceptOtlp({ signal: 'traces', stream, encoding: 'protobuf', body });
     if (queue.bytes >= localLimits.maxDeliveryBytes) await queue.deliver();
   }
   await queue.deliver();
@@ -53,4 +53,6 @@ async function committed() {
   return parquetOutput([...files.keys()].map((path) => store.localPath(table.folder + path)));
 }
 
-await measured(ingest, committed);
+const { input, warmUp } = workloadArguments;
+if (warmUp) await ingest('warm-up', warmUp);
+await measured(() => ingest('traces', input), committed);

@@ -7,7 +7,7 @@ import { parquetOutput } from '../parquet-output.ts';
 
 /** The baseline: protobufjs objects, and a row object for each span to parquetjs-lite with gzip. */
 
-const { input, output, variant } = workloadArguments;
+const { input, output, variant, warmUp } = workloadArguments;
 const path = join(output, 'spans.parquet');
 
 const column = (type: string) => ({ type, optional: true, compression: 'GZIP' });
@@ -109,14 +109,14 @@ function* rowsOf(body: Buffer) {
   }
 }
 
-async function ingest() {
+async function ingest(frames: string) {
   let writer;
   const held = [];
   const flush = async () => {
     writer ??= await parquet.ParquetWriter.openFile(new parquet.ParquetSchema(fields), path);
     for (const row of held.splice(0)) await writer.appendRow(row);
   };
-  for (const body of readFrames(input)) {
+  for (const body of readFrames(frames)) {
     for (const row of rowsOf(body)) held.push(row);
     // With a column per key, the schema is known only at the end.
     if (variant === 'json') await flush();
@@ -125,4 +125,8 @@ async function ingest() {
   await writer.close();
 }
 
-await measured(ingest, () => parquetOutput([path]));
+if (warmUp) await ingest(warmUp);
+await measured(
+  () => ingest(input),
+  () => parquetOutput([path]),
+);
