@@ -2,6 +2,8 @@
 export const duckDbSessionSql: readonly string[] = [
   "SET GLOBAL TimeZone = 'UTC'",
   "SET GLOBAL Calendar = 'gregorian'",
+  // It lifts what two `TRY`s share out of both, where it then fails the query.
+  "SET GLOBAL disabled_optimizers = 'common_subexpressions'",
 ];
 
 const FAILURE_PREFIX = 'lakelet: ';
