@@ -48,3 +48,8 @@ it('has a case for every function, and documents it', () => {
   expect(functions.filter(({ candidates }) => !candidates.some(isTried)).map(({ name }) => name)).toEqual([]);
   expect(functions.map(({ name }) => name).filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
+
+it('gives null for each of two try() calls that share a failing part', async () => {
+  const { rows } = await lake.run(selectOver(['try(CAST(s AS bigint))', 'try(CAST(s AS bigint) + 1)']));
+  expect(rows).toEqual([[null, null]]);
+});
