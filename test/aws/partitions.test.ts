@@ -33,8 +33,9 @@ async function expectBothToRead(columns: string[], expected: unknown[][]) {
     askTrino(lakelet, `SELECT ${columns} FROM parted ORDER BY n`),
     askDeltalake(lakelet, 'parted', columns),
   ]);
-  expect(trino.rows.map(([n, ...rest]) => [Number(n), ...rest])).toEqual(expected);
-  expect(deltalake.rows.sort(([a], [b]) => Number(a) - Number(b))).toEqual(expected);
+  const asText = expected.map(([n, ...rest]) => [String(n), ...rest]);
+  expect(trino.rows).toEqual(asText);
+  expect(deltalake.rows.sort(([a], [b]) => Number(a) - Number(b))).toEqual(asText);
 }
 
 const partitionOf = (os: string) => (awkwardValues.indexOf(os) < escapedValues.length ? os : null);

@@ -93,3 +93,13 @@ it('never lets two keys share a name, and keeps that through the stored schema',
     { seed: 1, numRuns: 30 },
   );
 });
+
+it("keeps the sampling rate's name for it, against a lookalike and in a full table", () => {
+  const names = new ColumnNames({ columns: [], partitionColumns: [] });
+  const double = (name: string) => ({ key: { scope: 'record', path: [name] }, type: 'double' }) as const;
+  names.add(double('p.sample.rate'));
+  for (let index = 0; index < tableLimits.maxColumns; index++) names.add(double(`k${index}`));
+  names.add(double('p_sample_rate'));
+  expect(names.find(double('p.sample.rate'))?.name).toBe('p_sample_rate_2');
+  expect(names.find(double('p_sample_rate'))?.name).toBe('p_sample_rate');
+});
