@@ -31,7 +31,7 @@ export function findPhones(text: string, label: string): Span[] {
     // The last groups may be another number that merely follows.
     for (let number = found; ; number = number.slice(0, number.lastIndexOf(' '))) {
       if (isPhone(number.replace(extension, ''), () => wordsBefore(text, start, label))) return number.length;
-      if (!number.includes(' ') || !/^[+(]|^\d{3}[.-]/.test(number)) return 0;
+      if (!number.includes(' ') || !/^[+(]|^0[1-9]|^\d{3}[.-]/.test(number)) return 0;
     }
   });
 }
