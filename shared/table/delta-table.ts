@@ -102,11 +102,11 @@ export class DeltaTable {
 
   /** The commit stands whether or not this works, and the next commit tries again. */
   private async checkpointIfDue(): Promise<void> {
-    if (commitsSinceCheckpoint(this.state) < commitsPerCheckpoint) return;
+    if (!isCheckpointDue(this.state, this.state.checkpointVersion)) return;
     try {
       const latest = await this.log.readPointer();
       this.state = this.noteCheckpoint(this.state, latest);
-      if (this.state.snapshot.version - latest >= commitsPerCheckpoint) await this.checkpoint();
+      if (isCheckpointDue(this.state, latest)) await this.checkpoint();
     } catch (error) {
       this.context.monitor.warn('A checkpoint failed', { table: this.folder, error });
     }
@@ -159,8 +159,9 @@ export class DeltaTable {
   }
 }
 
-function commitsSinceCheckpoint(state: LogState): number {
-  return state.snapshot.version - state.checkpointVersion;
+/** Trino cannot filter on a partition column that the entries of the latest checkpoint lack. */
+function isCheckpointDue({ snapshot, repartitionedVersion }: LogState, latest: number): boolean {
+  return snapshot.version - latest >= commitsPerCheckpoint || repartitionedVersion > latest;
 }
 
 /** The table's partitions may have changed since the caller read the entries that it adds again. */

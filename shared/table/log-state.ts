@@ -13,6 +13,8 @@ export interface LogState {
   readonly metaData: MetaData | undefined;
   /** The latest checkpoint known, or -1. The ledger holds the batches of all commits up to it. */
   readonly checkpointVersion: number;
+  /** The latest commit read that changed the partition columns, or -1. */
+  readonly repartitionedVersion: number;
   /** The batches of the commits after that checkpoint. */
   readonly recentBatches: readonly (CommittedBatch & { readonly version: number })[];
 }
@@ -28,6 +30,7 @@ export function emptyState(schema: TableSchema): LogState {
     },
     metaData: undefined,
     checkpointVersion: -1,
+    repartitionedVersion: -1,
     recentBatches: [],
   };
 }
@@ -39,10 +42,16 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
   const tombstones = new Map(state.snapshot.tombstones);
   const recentBatches = [...state.recentBatches];
   let { version } = state.snapshot;
-  let { metaData } = state;
+  let { metaData, repartitionedVersion } = state;
   for (const actions of commits) {
     version++;
     for (const { add, remove, commitInfo, ...action } of actions) {
+      if (
+        metaData &&
+        action.metaData &&
+        `${metaData.partitionColumns}` !== `${action.metaData.partitionColumns}`
+      )
+        repartitionedVersion = version;
       metaData = action.metaData ?? metaData;
       if (add) {
         const file = dataFileOf(add);
@@ -61,7 +70,13 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
   if (!metaData) throw new FormatError(`The log has no schema at version ${version}.`);
   const schema = metaData === state.metaData ? state.snapshot.schema : schemaOf(metaData);
   const deleted = deletedIn(metaData.configuration);
-  return { ...state, snapshot: { version, schema, files, tombstones, deleted }, metaData, recentBatches };
+  return {
+    ...state,
+    snapshot: { version, schema, files, tombstones, deleted },
+    metaData,
+    repartitionedVersion,
+    recentBatches,
+  };
 }
 
 function schemaOf({ schemaString, partitionColumns }: MetaData): TableSchema {

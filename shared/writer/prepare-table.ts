@@ -21,14 +21,10 @@ export async function prepareTable(
 ): Promise<Snapshot> {
   if (!(await changeFor(known, store, batches))) return known;
   let latest = known;
-  let change: Change | undefined;
-  const committed = await table.commit(async (snapshot) => {
+  const committed = await table.commit((snapshot) => {
     latest = snapshot;
-    change = await changeFor(snapshot, store, batches);
-    return change;
+    return changeFor(snapshot, store, batches);
   });
-  // Otherwise readers would start from a checkpoint whose entries have the former partitions.
-  if (change?.add) await table.checkpoint();
   return committed ?? latest;
 }
 

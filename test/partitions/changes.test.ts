@@ -96,3 +96,16 @@ it('does not bring back the files of a merge that finishes while the partitions 
   await changeToLevel(lake);
   expect(await lake.find('true')).toEqual({ found: [0, 1, 9], filesScanned: 2 });
 });
+
+it('follows a change with a checkpoint, at the next commit if the first try fails', async () => {
+  const lake = new PartitionedLake();
+  await lake.post([event(0, 'a')], ['os']);
+  const put = lake.store.putIfAbsent.bind(lake.store);
+  lake.store.putIfAbsent = (key, bytes) =>
+    key.endsWith('.checkpoint.parquet') ? Promise.reject(new Error('down')) : put(key, bytes);
+  await changeToLevel(lake);
+  expect(lake.keys(/_last_checkpoint/)).toHaveLength(0);
+  lake.store.putIfAbsent = put;
+  await lake.post([event(1, 'a')]);
+  expect(lake.keys(/_last_checkpoint/)).toHaveLength(1);
+});
