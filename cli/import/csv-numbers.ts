@@ -17,8 +17,11 @@ export const DIGITS = Symbol('digits');
 /** A cell as a JSON number, given the decimal mark. Undefined when it is none. */
 export function numberOf(cell: string, mark: DecimalMark): string | typeof DIGITS | undefined {
   if (/^(0|-?[1-9]\d{0,14})$/.test(cell)) return cell;
-  const [, sign, grouped, , fraction = '', exponent = ''] = layouts[mark].exec(cell) ?? [];
+  // Full-width digits, as East Asian keyboards type them.
+  if (/^[！-～]+$/.test(cell)) return numberOf(cell.normalize('NFKC'), mark);
+  const [, sign, grouped, separator, fraction = '', exponent = ''] = layouts[mark].exec(cell) ?? [];
   if (grouped === undefined || grouped + fraction === '' || /^\d+(\.\d+){3}$/.test(cell)) return undefined;
+  if (separator && exponent) return undefined;
   const whole = grouped.replace(/\D/g, '') || '0';
   if (/^0\d/.test(whole)) return DIGITS;
   const json = `${sign === '-' ? '-' : ''}${whole}${fraction && `.${fraction}`}${exponent}`;

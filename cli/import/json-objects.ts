@@ -8,10 +8,14 @@ export interface JsonObject {
   /** As it is written in the file. */
   readonly bytes: Buffer;
   readonly line: number;
+  /** When it had a line to itself. Its numbers may be rounded. */
+  readonly parsed?: Readonly<Record<string, unknown>>;
 }
 
 /** A fault this near the end of what has been read may be no more than that end. */
 const MAX_TOKEN_BYTES = 4096;
+/** A longer line would take many times its size as a tree. */
+const MAX_FAST_BYTES = 64 * 1024;
 
 /** The objects of a text that has any number of them, or of arrays of them, one after another. */
 export async function* jsonObjects(text: Text, remarks: Remarks): AsyncGenerator<JsonObject[]> {
@@ -65,6 +69,13 @@ class Splitter {
       const isAtEnd = reader.isAtEnd();
       moveTo(reader.position);
       if (isAtEnd) break;
+      const end = nextLineEnd - Number(bytes[nextLineEnd - 1] === 0x0d);
+      const parsed = this.state === 'outside' ? parseLine(bytes, start, end) : undefined;
+      if (parsed) {
+        objects.push({ bytes: bytes.subarray(start, end), line: this.line, parsed });
+        moveTo(end);
+        continue;
+      }
       if (this.takePunctuation(bytes, start)) {
         moveTo(start + 1);
         continue;
@@ -98,6 +109,16 @@ class Splitter {
       throw this.remarks.refusal(this.line, 'This is not valid JSON: expected "," or "]".');
     else return false;
     return true;
+  }
+}
+
+/** The fast way, for a line that is one object in strict JSON. */
+function parseLine(bytes: Buffer, start: number, end: number): JsonObject['parsed'] {
+  if (bytes[start] !== 0x7b || bytes[end - 1] !== 0x7d || end - start > MAX_FAST_BYTES) return undefined;
+  try {
+    return JSON.parse(bytes.toString('utf8', start, end));
+  } catch {
+    return undefined;
   }
 }
 

@@ -20,11 +20,15 @@ export function jsonSource(
   times: TimeReader,
   remarks: Remarks,
 ): Source {
-  function itemOf({ bytes, line }: JsonObject): Item {
+  function itemOf({ bytes, line, parsed }: JsonObject): Item {
     const isExported =
       bytes[2] === exportedStart[2] && bytes.subarray(0, exportedStart.length).equals(exportedStart);
     const name = field ?? (isExported ? TIME_KEY : undefined);
     if (name === undefined) return { bytes, line, rows: 1 };
+    const value = parsed?.[name];
+    const known =
+      typeof value === 'string' || Number.isSafeInteger(value) ? times.read(String(value), line) : undefined;
+    if (known && known.rewritten === undefined) return { bytes, line, rows: 1, time: known.time };
     const found = findField(new JsonReader(bytes), name);
     if (!found)
       throw new InvalidRecord(`There is no ${quote(name)}, the time field. It has ${keysOf(bytes)}.`);

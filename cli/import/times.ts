@@ -13,6 +13,8 @@ export interface EventTime {
 }
 
 const MS_NS = 1_000_000n;
+const MINUTE_NS = 60_000n * MS_NS;
+const plainUtc = /^(\d{4}-\d\d-\d\dT\d\d:\d\d):([0-5]\d)(?:\.(\d{1,9}))?Z$/;
 const numericDate = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?:(?:,? +|T)(.+))?$/;
 const twelveHours = /\b(0?\d|1[0-2])(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s?([ap])\.?m\b\.?/i;
 const absolute = /^-?[\d.]+$|(?:\d:\d\d|T\d{6})[\d:.,]* ?(?:Z|GMT|UT|[+-]\d\d)/i;
@@ -21,6 +23,7 @@ const absolute = /^-?[\d.]+$|(?:\d:\d\d|T\d{6})[\d:.,]* ?(?:Z|GMT|UT|[+-]\d\d)/i
 export class TimeReader {
   private readonly zone: TimeZone | undefined;
   private readonly furthest = BigInt(Date.now() + ingestLimits.maxFutureMs) * MS_NS;
+  private minute: { readonly text: string; readonly time: bigint } | undefined;
   private shownOrder: DateOrder | undefined;
 
   constructor(
@@ -31,6 +34,17 @@ export class TimeReader {
   }
 
   read(value: string, line: number): EventTime {
+    const [, minute, seconds, fraction = ''] = plainUtc.exec(value) ?? [];
+    if (minute === undefined) return this.readAny(value, line);
+    // Most files have this layout and many events a minute, so the slow part is seldom needed.
+    if (this.minute?.text !== minute) {
+      const { time } = this.readAny(value, line);
+      this.minute = { text: minute, time: time - (time % MINUTE_NS) };
+    }
+    return { time: this.minute.time + BigInt(Number(seconds + fraction.padEnd(9, '0'))) };
+  }
+
+  private readAny(value: string, line: number): EventTime {
     const text = value.trim();
     const direct = parseEventTime(text);
     const written = direct ?? parseEventTime(this.standardised(text, line));

@@ -14,8 +14,9 @@ import { ingestLimits } from '../../shared/limits.ts';
 import { resolveRange } from '../../shared/query/time-range.ts';
 import type { ObjectStore } from '../../shared/store/object-store.ts';
 import type { Stream } from '../../shared/streams/stream.ts';
-import { checkStreamName, unknownStream } from '../../shared/streams/stream-names.ts';
+import { checkStreamName } from '../../shared/streams/stream-names.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
+import { visibleStream } from '../../shared/streams/visible-streams.ts';
 import type { Tables } from '../../shared/table/tables.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
@@ -36,16 +37,8 @@ const DAY_MS = 86_400_000;
 export function transferRoutes({ store, streams, tables, scratch }: TransferServices): Route[] {
   const pages = new PageReader(store, scratch);
 
-  /** Never a cached record, so that no page comes from a stream that has been deleted. */
-  async function currentStream({ param, principal }: RouteContext): Promise<Stream> {
-    const name = param('stream');
-    const stream = principal.mayUse(name) ? await streams.current(name) : undefined;
-    if (!stream) throw unknownStream(name);
-    return stream;
-  }
-
   async function list(context: RouteContext): Promise<HttpResponse> {
-    const stream = await currentStream(context);
+    const stream = await visibleStream(streams, context.principal, context.param('stream'));
     const given = (name: string): string | undefined => context.request.query.get(name) ?? undefined;
     const range = resolveRange(given('start_time'), given('end_time'), Date.now());
     const bound = (ns?: bigint): string | undefined => (ns === undefined ? ns : rfc3339(ns < 0n ? 0n : ns));
@@ -59,7 +52,7 @@ export function transferRoutes({ store, streams, tables, scratch }: TransferServ
   }
 
   async function page(context: RouteContext): Promise<HttpResponse> {
-    const stream = await currentStream(context);
+    const stream = await visibleStream(streams, context.principal, context.param('stream'));
     const { stream_id, start_time, end_time, ...asked } = await readJsonBody(
       context.request,
       pageRequestSchema,

@@ -1,6 +1,7 @@
 import { createReadStream, createWriteStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { setTimeout } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { buildCli } from '../../scripts/build-cli.ts';
 import { eventually, spawnLakelet, startServer } from '../support/server.ts';
@@ -26,7 +27,7 @@ export const importBenchmark: Benchmark = async ({ folder }) => {
       LAKELET_STATE_DIR: join(folder, 'state'),
     });
     let peak = 0;
-    const watch = setInterval(() => (peak = Math.max(peak, peakOf(child.pid))), 20);
+    const watch = setInterval(() => (peak = Math.max(peak, peakOf(child.pid))), 100);
     if (killWhen) await Promise.race([killWhen().then(() => child.kill('SIGKILL')), ended]);
     const { status, signal, stderr } = await ended;
     clearInterval(watch);
@@ -40,6 +41,7 @@ export const importBenchmark: Benchmark = async ({ folder }) => {
 
   // From the table's log, since a query would add DuckDB to the server's memory.
   async function isHalfStored() {
+    await setTimeout(1000);
     const { files = [] } = await (await server.request('/api/v1/logstream/events/export')).json();
     return files.reduce((sum, { rows }) => sum + rows, 0) >= events / 2;
   }

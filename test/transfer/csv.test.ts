@@ -143,6 +143,7 @@ describe('a CSV column', () => {
       '9223372036854775807',
       '-9007199254740993',
     ]);
+    expect(await column(['1.234E+03', '１２．５'])).toEqual(['1.234E+03', '12.5']);
     expect(await column(['TRUE', 'false'])).toEqual(['true', 'false']);
     expect(await column(['1.5E+03', '.5', '0.30000000000000004'])).toEqual([
       '1.5E+03',

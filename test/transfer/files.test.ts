@@ -165,6 +165,15 @@ describe('a time field', () => {
     await expect(withTimes(values, options)).rejects.toThrow(message);
   });
 
+  it('keeps the times of one minute apart, and rewrites a top-level key too', async () => {
+    const values = ['2024-02-01T10:00:59.999999999Z', '2024-02-01T10:00:01.500Z', '2024-02-01 11:00:02'];
+    const content = values.map((t) => `${JSON.stringify({ t })}\r\n`).join('');
+    const { items, events } = await read(content, { timeField: 't', ...berlin });
+    const times = [values[0], values[1], '2024-02-01T10:00:02.000Z'];
+    expect(items.map(({ time }) => rfc3339(time))).toEqual(times);
+    expect(events).toEqual(times.map((t) => ({ t })));
+  });
+
   it('says so when it reads a time as UTC', async () => {
     const { warnings } = await withTimes(['2024-02-01 10:00', '2024-02-01 11:00']);
     expect(warnings).toEqual([expect.stringMatching(/line 1: .*names no zone.*--time-zone/)]);
