@@ -11,7 +11,7 @@ import { checkStreamName, unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
 import type { Signal, StreamKind } from '../table/built-in-columns.ts';
 import { type Idempotency, identityOf } from './batch-identity.ts';
-import { applyStreamRules, withFields } from './stream-rules.ts';
+import { applyStreamRules } from './stream-rules.ts';
 
 export interface IngestDependencies {
   readonly streams: StreamRegistry;
@@ -68,12 +68,12 @@ export class Ingestor {
     if (!existing && destination.mustExist) throw unknownStream(name);
     if (decoded.rows.rowCount > 0) {
       const ruled = (stream: Stream | undefined): Rows =>
-        applyStreamRules(decoded.rows, stream?.settings, asked, now);
+        applyStreamRules(decoded.rows, stream?.settings, destination, now);
       let rows = ruled(existing);
       const stream = await streams.ensure(name, kind, asked);
       // Another process may have made the stream first, with other rules.
       if (stream !== existing) rows = ruled(stream);
-      rows = await applyPolicies(withFields(rows, fields), stream);
+      rows = await applyPolicies(rows, stream);
       const batch = {
         ...rows,
         ...identityOf(stream, now, idempotency, decoded.timedContent, fields),

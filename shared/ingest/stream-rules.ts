@@ -4,18 +4,20 @@ import { quote, RequestError } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
 import type { StreamSettings } from '../streams/stream.ts';
 import { badEvent } from './bad-event.ts';
+import type { Destination } from './ingestor.ts';
 import { conformToSchema } from './static-schema.ts';
 import { dateByField } from './time-partition.ts';
 
 type Settings = Partial<StreamSettings>;
 
-/** Checks rows against a stream's settings, or those `asked` for if it is new. One bad event refuses them all. */
+/** Checks rows against a stream's settings, or the request's if it is new. One bad event refuses them all. */
 export function applyStreamRules(
   decoded: Rows,
   own: Settings | undefined,
-  asked: Settings,
+  destination: Destination,
   now: number,
 ): Rows {
+  const { settings: asked = {}, fields } = destination;
   const { staticSchema, customPartition = [] } = own ?? asked;
   if (own?.timePartition && asked.timePartition && own.timePartition !== asked.timePartition) {
     const message = `The stream is partitioned by ${quote(own.timePartition)}, not by ${quote(asked.timePartition)}.`;
@@ -25,7 +27,8 @@ export function applyStreamRules(
   // A request cannot widen the limit of a stream that has a rule of its own.
   const askedLimit = own?.timePartition ? undefined : asked.timePartitionLimitDays;
   const limitDays = own?.timePartitionLimitDays ?? askedLimit ?? ingestLimits.defaultTimePartitionDays;
-  const rows = staticSchema ? conformToSchema(decoded, staticSchema) : decoded;
+  // A schema speaks of events only, but a header's field may well be a partition.
+  const rows = withFields(staticSchema ? conformToSchema(decoded, staticSchema) : decoded, fields);
   for (const field of customPartition) checkPartitionField(rows, field);
   return timePartition ? dateByField(rows, timePartition, limitDays, now) : rows;
 }
@@ -38,7 +41,7 @@ function checkPartitionField(rows: Rows, field: string): void {
 }
 
 /** A field that an event has itself stays, and the header's then goes by its full name. */
-export function withFields(rows: Rows, fields: ReadonlyMap<string, string> | undefined): Rows {
+function withFields(rows: Rows, fields: ReadonlyMap<string, string> | undefined): Rows {
   if (!fields?.size) return rows;
   const taken = new Set(
     rows.columns.map(

@@ -132,3 +132,10 @@ it('takes the same OTLP body under other header fields for another request', asy
   for (const env of ['a', 'b', 'a']) await send(body, { 'x-p-env': env }, '/v1/logs');
   expect(await select('env', 'ORDER BY 1')).toEqual([['a'], ['b']]);
 });
+
+it("partitions by a header's field, and refuses an event with no value for a partition", async () => {
+  const { send, select } = newStream();
+  await send({ a: 1 }, { 'x-p-custom-partition': 'env', 'x-p-env': 'prod' });
+  expect((await send([{ env: 'dev' }, { a: 2 }])).message).toContain('Event 2 has no value for "env"');
+  expect(await select('a', "WHERE env = 'prod'")).toEqual([[1]]);
+});
