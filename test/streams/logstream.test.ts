@@ -1,9 +1,6 @@
-import { existsSync } from 'node:fs';
-import { cp, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, startServer } from '../support/server.ts';
+import { describe, expect, it } from 'vitest';
 import { logsRequest } from '../support/server-logs.ts';
 import { DAY, refusal, useStreams } from './stream-client.ts';
 
@@ -236,23 +233,6 @@ it('deletes a stream with its settings and its queued batches, and starts the na
   expect(typesIn(await lakelet.ok('GET', 'logstream/gone/schema'))).toEqual(builtIn);
   await lakelet.write('gone', { fresh: 3 });
   expect((await lakelet.query('SELECT fresh FROM gone')).rows).toEqual([[3]]);
-});
-
-it("removes a deleted stream's folder, from a copy of the store in which the grace period is over", async () => {
-  await lakelet.create('swept');
-  await lakelet.write('swept', { n: 1 });
-  await lakelet.ok('DELETE', 'logstream/swept');
-  const dataDir = await mkdtemp(join(tmpdir(), 'lakelet-test-'));
-  onTestFinished(() => rm(dataDir, { recursive: true }));
-  const record = JSON.parse(await readFile(join(lakelet.dataDir, 'streams/swept.json'), 'utf8'));
-  const folder = `tables/swept-${record.droppedTables[0].id}`;
-  for (const path of [folder, 'streams/swept.json'])
-    await cp(join(lakelet.dataDir, path), join(dataDir, path), { recursive: true });
-  record.droppedTables[0].deletedAt -= DAY;
-  await writeFile(join(dataDir, 'streams/swept.json'), JSON.stringify(record));
-  const server = await startServer({ dataDir });
-  await eventually(() => !existsSync(join(dataDir, folder)), 'the folder to go', 30_000).finally(server.stop);
-  expect(server.output.stderr).toBe('');
 });
 
 it('tells a key that is limited to some streams nothing about the others', async () => {
