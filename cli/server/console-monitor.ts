@@ -33,5 +33,6 @@ function describeValue(_name: string, value: unknown): unknown {
   if (!(value instanceof Error)) return value;
   const isExpected = value instanceof UnavailableError || value instanceof FormatError;
   const text = isExpected ? value.message : (value.stack ?? value.message);
-  return value.cause ? `${text} (${messageOf(value.cause)})` : text;
+  const cause = value.cause ? messageOf(value.cause) : '';
+  return text.includes(cause) ? text : `${text} (${cause})`;
 }

@@ -24,9 +24,12 @@ export function parseInstant(value: string | number | bigint): bigint | undefine
   return parseEpoch(text) ?? parseDateTime(text);
 }
 
-/** As `parseInstant`, and also `now`, `now-1h`, `now+5m`, and `1h30m` for that long ago. */
+/** As `parseInstant`, and also `20260131`, `now`, `now-1h`, `now+5m`, and `1h30m` for that long ago. */
 export function parseTime(value: string | number | bigint, nowMs: number): bigint | undefined {
-  return parseInstant(value) ?? parseRelative(String(value).replaceAll(' ', ''), BigInt(Math.floor(nowMs)));
+  const compactDate = String(value).replace(/^((?:19|20)\d\d)(\d\d)(\d\d)$/, '$1-$2-$3');
+  return (
+    parseInstant(compactDate) ?? parseRelative(String(value).replaceAll(' ', ''), BigInt(Math.floor(nowMs)))
+  );
 }
 
 /** The unit is the coarsest of s, ms, µs and ns that puts the time before the year 5138. */

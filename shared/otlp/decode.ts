@@ -40,10 +40,8 @@ export function decodeOtlp(
 ): DecodedRequest {
   const rejections = new Rejections();
   try {
-    const { protobuf, unknownKey } =
-      encoding === 'json'
-        ? jsonToProtobuf(signal, body, rejections)
-        : { protobuf: body, unknownKey: undefined };
+    const json = encoding === 'json' ? jsonToProtobuf(signal, body, rejections) : undefined;
+    const { protobuf = body, unknownKey, unknownValueKey } = json ?? {};
     const { builder, times } = read(signal, protobuf, now, rejections);
     const notes: string[] = [];
     if (rejections.count > 0) {
@@ -53,6 +51,11 @@ export function decodeOtlp(
     } else if (builder.rowCount === 0 && unknownKey !== undefined) {
       notes.push(
         `The body holds no ${recordNames[signal]}. Keys that OTLP does not have, such as ${quote(unknownKey)}, are ignored.`,
+      );
+    }
+    if (unknownValueKey !== undefined) {
+      notes.push(
+        `A value with only the key ${quote(unknownValueKey)} was stored as empty. OTLP's are stringValue, intValue and the like.`,
       );
     }
     const repairs = builder.repairNote();

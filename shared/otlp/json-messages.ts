@@ -39,11 +39,11 @@ export class Message {
 
   /**
    * @param role A `record` becomes a row, and can be rejected alone. A bad value in a `group` rejects the
-   * records inside it. A `list` is one level of nesting.
+   * records inside it. A `list` is one level of nesting, and a `value` is an `AnyValue`.
    */
   constructor(
     specs: FieldSpecs,
-    readonly role?: 'record' | 'group' | 'list',
+    readonly role?: 'record' | 'group' | 'list' | 'value',
   ) {
     this.define(specs);
   }
@@ -74,13 +74,16 @@ export class Message {
   }
 }
 
-const anyValue = new Message({
-  stringValue: [1, 'string'],
-  boolValue: [2, 'bool'],
-  intValue: [3, 'int64'],
-  doubleValue: [4, 'double'],
-  bytesValue: [7, 'bytes'],
-});
+const anyValue = new Message(
+  {
+    stringValue: [1, 'string'],
+    boolValue: [2, 'bool'],
+    intValue: [3, 'int64'],
+    doubleValue: [4, 'double'],
+    bytesValue: [7, 'bytes'],
+  },
+  'value',
+);
 const keyValue = new Message({ key: [1, 'string'], value: [2, anyValue] });
 anyValue.define({
   arrayValue: [5, new Message({ values: [1, anyValue, 'repeated'] }, 'list')],

@@ -13,6 +13,8 @@ export interface Transcoded {
   readonly protobuf: Uint8Array;
   /** The first key that OTLP does not have, to explain a request in which nothing was found. */
   readonly unknownKey: string | undefined;
+  /** The first such key that was all that a value had, which is most likely a misspelt `stringValue`. */
+  readonly unknownValueKey: string | undefined;
 }
 
 /**
@@ -29,6 +31,7 @@ class Transcoder {
   /** The fields around the value being read, for messages. */
   private readonly path: string[] = [];
   private unknownKey: string | undefined;
+  private unknownValueKey: string | undefined;
   private recordsWritten = 0;
 
   constructor(
@@ -46,17 +49,23 @@ class Transcoder {
       this.expect('object');
       this.members(requestMessages[this.signal], 0);
     }
-    return { protobuf: this.writer.finish(), unknownKey: this.unknownKey };
+    return {
+      protobuf: this.writer.finish(),
+      unknownKey: this.unknownKey,
+      unknownValueKey: this.unknownValueKey,
+    };
   }
 
   /** Only a group reads on past a bad value, and then returns it. */
   private members(message: Message, depth: number): BadRecord | undefined {
     const { reader, path } = this;
+    const written = this.writer.length;
     let fault: BadRecord | undefined;
+    let unknown: string | undefined;
     for (let more = reader.nextMember(true); more; more = reader.nextMember(false)) {
       const field = message.fieldNamed(reader.text, reader.start, reader.end);
       if (!field) {
-        this.skipUnknown();
+        unknown = this.skipUnknown();
       } else if (reader.peek() === 'null') {
         reader.literal();
       } else {
@@ -66,6 +75,7 @@ class Transcoder {
         path.pop();
       }
     }
+    if (message.role === 'value' && this.writer.length === written) this.unknownValueKey ??= unknown;
     return fault;
   }
 
@@ -74,7 +84,7 @@ class Transcoder {
     else this.value(field, depth);
   }
 
-  private skipUnknown(): void {
+  private skipUnknown(): string {
     const { reader } = this;
     if (this.path.length === 0) {
       const meant = signals.find((other) =>
@@ -82,8 +92,10 @@ class Transcoder {
       );
       if (meant) throw wrongSignal(meant, this.signal);
     }
-    this.unknownKey ??= reader.stringValue();
+    const key = reader.stringValue();
+    this.unknownKey ??= key;
     reader.skipValue();
+    return key;
   }
 
   private items(field: Field, depth: number): void {

@@ -48,3 +48,7 @@ test('every 64-bit time reads back as it was printed', () => {
     { seed: 1, numRuns: 2000 },
   );
 });
+
+test('reads a compact date as that day, and not as seconds in 1970', () => {
+  expect(parseTime('20261222', 0)).toBe(parseTime('2026-12-22', 0));
+});

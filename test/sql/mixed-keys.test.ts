@@ -241,3 +241,12 @@ it('still runs a query that ran before the key gained a type', async () => {
   await fc.assert(property, { seed: 1, numRuns: runs });
   expect(ranBefore).toBeGreaterThan(runs / 2);
 });
+
+it('does not take a boolean in a key of numbers for one', async () => {
+  const lake = lakeWith([
+    ['int', 503],
+    ['bool', true],
+  ]);
+  expect([await where(lake, 'k < 400'), await where(lake, 'k = true')]).toEqual([[], [2]]);
+  expect(await lake.rows('SELECT avg(k) FROM logs')).toEqual([[503]]);
+});

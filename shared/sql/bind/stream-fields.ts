@@ -81,11 +81,14 @@ function mixedField(
   const isNumber = ({ type }: TableColumn): boolean => type === 'int' || type === 'double';
   const origin = originOfKey(columns.map((column) => column.type));
   const type: SqlType = { kind: columns.every(isNumber) ? 'number' : 'mixed', origin, loose: true };
-  const merged = (view: (value: Value) => Sql): (() => Sql) =>
-    once(() =>
-      access.expose(sql`coalesce(${joined(columns.map((column) => view(readRaw(column, access))))})`),
-    );
-  const views = { whole: merged(wholeView), double: merged(doubleView) };
+  const merged = (view: (value: Value) => Sql, among = columns): (() => Sql) =>
+    once(() => {
+      const values = joined(among.map((column) => view(readRaw(column, access))));
+      return access.expose(among.length > 1 ? sql`coalesce(${values})` : values);
+    });
+  // True is no number, except in a key that began as a boolean, where casts have always read it as one.
+  const countable = columns.filter(({ type }, index) => type !== 'bool' || index === 0);
+  const views = { whole: merged(wholeView, countable), double: merged(doubleView, countable) };
   return { name, type, read: once(() => ({ ...typed(type, merged(textOf)()), views, stored })) };
 }
 

@@ -58,7 +58,10 @@ function readPlain(sql: string, at: number, tokens: Token[]): number {
     if (text === undefined) continue;
     const end = at + text.length;
     if (kind === 'number' && /[a-z_]/i.test(sql.charAt(end))) {
-      throw new SqlError('A name that starts with a digit needs double quotes.', at);
+      throw new SqlError(
+        `A name that starts with a digit needs double quotes. A span of time is written INTERVAL '1' HOUR.`,
+        at,
+      );
     }
     const isKey = kind === 'symbol' || (kind === 'word' && /^\w+$/.test(text));
     if (kind !== 'blank') tokens.push({ kind, at, text, key: isKey ? text.toUpperCase() : '' });

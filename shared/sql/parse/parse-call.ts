@@ -1,3 +1,5 @@
+import { quote } from '../../errors.ts';
+import { SqlError } from '../sql-error.ts';
 import { parseExpression, parseExpressions, parseValue } from './parse-expression.ts';
 import { parseSubquery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
@@ -60,6 +62,7 @@ function parseTrim(parser: Parser, at: number): Call {
 function parseArguments(parser: Parser, name: string, at: number): Call {
   if (parser.sees(')') || (name === 'count' && parser.accept('*')))
     return { kind: 'call', at, name, args: [] };
+  if (parser.sees('*')) throw new SqlError(`Only count takes "*", and this is ${quote(name)}.`, at);
   const distinct = parser.accept('DISTINCT');
   if (!distinct && parser.seesName(1)) parser.accept('ALL');
   const args = parser.list(() => parseLambda(parser) ?? parseExpression(parser));
