@@ -51,7 +51,12 @@ class EventDecoder {
     const note = builder.repairNote();
     return {
       rows: withStatedTimes(builder.finish(), this.now),
-      partial: note ? { rejected: 0, message: note } : undefined,
+      partial: note
+        ? {
+            rejected: 0,
+            message: `${note} If the body is in a code page, name it: Content-Type: application/json; charset=windows-1252.`,
+          }
+        : undefined,
     };
   }
 
