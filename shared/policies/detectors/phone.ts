@@ -2,7 +2,7 @@ import { acceptedMatches, digitsOf, type Span, WORD_END, WORD_START, wordsBefore
 
 const extension = / ?(?:x|ext\.? ?)\d{1,6}$/;
 const candidates = new RegExp(
-  String.raw`(?=[+(\d][\d ().-]{6})${WORD_START}(?<!\d[.:,-])(?:\+?\d{1,15}|\(\+?\d{1,5}\)\d{0,10})` +
+  String.raw`(?=[+(\d][\d ().-]{6})${WORD_START}(?<!\d[.:-])(?:\+?\d{1,15}|\(\+?\d{1,5}\)\d{0,10})` +
     String.raw`(?:[ .-]\d{1,10}|[ .-]?\(\d{1,4}\)\d{0,10}){0,6}(?: ?(?:x|ext\.? ?)\d{1,6})?${WORD_END}(?![.:-]\d)`,
   'g',
 );

@@ -12,6 +12,8 @@ const tokens = [
 ];
 const names =
   '(?:password|passwd|passphrase|pwd|secret|(?:api|access|secret|private)[ _-]?key|(?:access|refresh|auth|api|id|session|security)[ _-]?token)';
+/** A bare `token` may be a parser's or a language model's, so its value must look like a secret too. */
+const opaque = String.raw`(?=[\w.~+/-]{0,40}\d)[\w.~+/-]{12}[\w.~+/=-]*`;
 
 /** The secret is what a pattern's one group took, or else all of its match. Either way it ends with the match. */
 const patterns = [
@@ -20,12 +22,15 @@ const patterns = [
   /:\/\/[^\s:/@]{0,128}:([^\s/@]{1,256})(?=@)/g,
   new RegExp(String.raw`${names}\\?["']? ?[=:] ?\\?["']((?<=")[^"\\\n]+|(?<=')[^'\\\n]+)`, 'gi'),
   new RegExp(String.raw`(?:${names}(?: ?= ?|: ?)|[?&](?:token|sig|signature)=)([^\s"'&,;\\]+)`, 'gi'),
+  new RegExp(`token["']? ?[=:] ?["']?(${opaque})`, 'gi'),
 ];
+const opaqueValue = new RegExp(`^${opaque}$`);
 const secretKeys = new RegExp(String.raw`\b(?:${names}|authorization|cookie)$`);
 
 /** Well-known tokens, private keys, passwords in URLs, and whatever is called a password or the like. */
 export function findSecrets(text: string, label: string): Span[] {
-  if (secretKeys.test(label)) return text === '' ? [] : [{ start: 0, end: text.length }];
+  const isWhole = secretKeys.test(label) || (label.endsWith('token') && opaqueValue.test(text));
+  if (isWhole) return text === '' ? [] : [{ start: 0, end: text.length }];
   const spans: Span[] = [];
   for (const pattern of patterns) {
     pattern.lastIndex = 0;
