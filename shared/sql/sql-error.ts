@@ -42,7 +42,14 @@ export function locating<T>(at: number, work: () => T): T {
 }
 
 export function refusal(what: string, at: number): SqlError {
-  return new SqlError(`${what} is not allowed. A query is one SELECT over streams.`, at, 'refused_sql');
+  const remedy = /^(SHOW|DESC)/.test(what)
+    ? ' GET /api/v1/logstream lists them, and /api/v1/logstream/NAME/schema their columns.'
+    : '';
+  return new SqlError(
+    `${what} is not allowed. A query is one SELECT over streams.${remedy}`,
+    at,
+    'refused_sql',
+  );
 }
 
 const LONGEST_COMPARED = 200;

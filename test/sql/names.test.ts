@@ -93,9 +93,11 @@ it("prefers a relation's column to a dotted key", async () => {
   ]);
 });
 
-it('tells streams apart by case, and ignores case where only one fits', async () => {
-  const sql = 'SELECT "Default".body, default.body, o.body FROM "Default", default, "otel-logs" o';
+it('tells streams apart by case, and ignores it in a bare name that only one fits', async () => {
+  const sql = 'SELECT "Default".body, default.body, o.body FROM "Default", default, "Otel-Logs" o';
   expect(await lake.rows(sql)).toEqual([['upper', 'lower', 'otel']]);
+  expect(await lake.rows('SELECT count(*) > 0 FROM LOGS')).toEqual([[true]]);
+  await expect(lake.compile('TABLE "otel-logs"')).rejects.toThrow('Did you mean "Otel-Logs"?');
   await expect(lake.compile('TABLE DEFAULT')).rejects.toThrow('Did you mean "Default" or "default"?');
 });
 
