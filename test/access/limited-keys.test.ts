@@ -42,7 +42,9 @@ it('is not told of a stream by a spelling hint', async () => {
 });
 
 it('does not reach a stream whose name differs in case', async () => {
-  expect((await limited('POST', '/api/v1/query', { sql: 'SELECT owner FROM "MINE"' })).json.rows).toEqual([
+  const exact = await limited('POST', '/api/v1/query', { sql: 'SELECT owner FROM "MINE"' });
+  expect(exact.code).toBe('unknown_stream');
+  expect((await limited('POST', '/api/v1/query', { sql: 'SELECT owner FROM MINE' })).json.rows).toEqual([
     ['mine!'],
   ]);
   expect((await limited('GET', '/api/v1/logstream')).json).toEqual([{ name: 'mine' }]);
