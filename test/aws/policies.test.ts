@@ -5,7 +5,7 @@ import { useDeployment } from './use-deployment.ts';
 const lakelet = useDeployment('http');
 
 it('masks before the queue, and thins traces in the scheduled pass', async () => {
-  await lakelet.call('PUT', '/api/v1/logstream/shop');
+  expect((await lakelet.request('/api/v1/logstream/shop', { method: 'PUT' })).status).toBe(200);
   await lakelet.call('PUT', '/api/v1/logstream/shop/policies', {
     pii: { patterns: [{ regex: 'ORD-[0-9]+' }] },
     tail_sampling: { rate: 0, wait_minutes: 5 },
