@@ -223,3 +223,130 @@ export const awsLimits = {
   /** The same for S3 in the writer and in upkeep, whose copies and bulk deletes take longer to answer. */
   backgroundSilenceMs: 30 * SECOND,
 } as const;
+
+export const accessLimits = {
+  /** How long a process trusts its copy of the keys, and so how long a revoked key may work elsewhere. */
+  keyCacheMs: 10 * SECOND,
+  /** How long a process trusts its copy of an issuer's public keys. */
+  issuerCacheMs: 10 * MINUTE,
+  /** The least time between two reads of either, however many unknown keys and tokens arrive. */
+  minRereadMs: 1 * SECOND,
+  /** For each request to an issuer. Beyond: 503. */
+  issuerTimeoutMs: 5 * SECOND,
+  /** How far an issuer's clock may differ from ours. Beyond: 401. */
+  clockToleranceMs: 30 * SECOND,
+  /** All keys together, about 4,000 of them, since every process reads them whole. Beyond: 409. */
+  maxKeyringBytes: 2 ** 20,
+  /** A key's name, in characters, and the streams that it lists. Beyond: 400. */
+  maxKeyNameLength: 200,
+  maxKeyStreams: 100,
+  /** The highest rate limit that can be set. Beyond: 400. */
+  maxRequestsPerMinute: 1_000_000_000,
+  /** Callers whose rate a process tracks. Beyond: the longest idle starts afresh. */
+  maxTrackedCallers: 10_000,
+  /** One caller's refused changes, so that a reader cannot fill the audit stream. Beyond: not recorded. */
+  maxAuditedRefusalsPerMinute: 60,
+} as const;
+
+export const importLimits = {
+  /**
+   * A request before compression, since a REST API inflates it ahead of Lambda's 6 MB. Beyond: another request.
+   * This and the next decide where requests are cut, and the server knows a repeat only if it is cut alike.
+   */
+  requestBytes: 2 * MiB,
+  /** Different days in a request; under `ingestLimits.maxPartitions`. Beyond: another request. */
+  requestDays: 500,
+  /** One event, row, line or OTLP request, which is held whole. Beyond: the file is refused. */
+  maxRecordBytes: 64 * MiB,
+  /** The start of a file, from which its encoding, format and header are told. */
+  headBytes: 256 * KiB,
+  /** Rows above a CSV header that are taken for a title. Beyond: `--header-line`. */
+  maxTitleRows: 30,
+  /** The `X-P-Time-Partition-Limit` of `--time-field`, which reaches back past 1970. */
+  timePartitionDays: 36_500,
+  /** Warnings printed for one file. Beyond: they are only counted. */
+  maxWarnings: 20,
+} as const;
+
+export const exportLimits = {
+  /** Files in one listing, unless a single day has more. Beyond: the next listing. */
+  maxListedFiles: 5000,
+  /** Age of a listing at which later days are listed again; well under `upkeepLimits.fileGraceMs`. */
+  maxListingAgeMs: 30 * MINUTE,
+  /** Files that one request for a page names. Beyond: 400. */
+  maxPageFiles: 100,
+  /** A page as sent, which fits Lambda's reply with one more piece; inflated; and in time. Beyond: the next page. */
+  pageBytes: 3 * MiB,
+  inflatedPageBytes: 32 * MiB,
+  pageMs: 8 * SECOND,
+  /** Rows that are printed and compressed together, and make one OTLP request. Beyond: the next piece. */
+  pieceRows: 1000,
+  pieceBytes: 512 * KiB,
+  /** DuckDB's memory for reading one file. */
+  memoryBytes: 768 * MiB,
+} as const;
+
+export const transferRetryLimits = {
+  /** One request. Beyond: it is sent again. */
+  timeoutMs: 120 * SECOND,
+  /** The wait after a first failure, which doubles up to `maxWaitMs`. */
+  firstWaitMs: 250,
+  maxWaitMs: 30 * SECOND,
+  /** Tries of one request, which span about four minutes. Beyond: the command fails. */
+  maxAttempts: 15,
+} as const;
+
+export const protocolLimits = {
+  /** A Loki or Prometheus request as OTLP, with labels on every sample and no gap in buckets. Beyond: 413. */
+  maxRewrittenBytes: 128 * MiB,
+  /** Labels of one series, stream or entry; Loki and Mimir allow about 30. Beyond: 400. */
+  maxLabels: 1024,
+  /** A Loki stream's labels as one text, which bounds its parser's stack. Beyond: its entries are rejected. */
+  maxLabelTextLength: 256 * KiB,
+  /** From a native histogram's first bucket to its last, all of which are stored. Beyond: it is rejected. */
+  maxHistogramBuckets: 65_536,
+  /** Characters of Prometheus metadata that a process remembers. Beyond: the older half is forgotten. */
+  maxRememberedMetadata: 8 * MiB,
+  /** Firehose's own limit on a delivery. Beyond: 400. */
+  maxFirehoseRecords: 10_000,
+  /** One gzipped Firehose record, inflated. Beyond: it is stored as it came. */
+  maxFirehoseRecordBytes: 16 * MiB,
+  /** What a gRPC call may send before it is read, which is before its key is checked. Beyond: it waits. */
+  grpcCallWindowBytes: 256 * KiB,
+  /** What all the calls of one connection may have on the way. Beyond: they wait. */
+  grpcConnectionWindowBytes: 16 * MiB,
+  /** HTTP/2's own memory for one connection, which bounds its calls. Beyond: new calls are reset. */
+  maxGrpcConnectionBytes: 128 * MiB,
+} as const;
+
+export const deletionLimits = {
+  /** Sweeps in a row, a grace period apart, that must find a deleted stream's folder empty before it is forgotten. */
+  emptySweepsToForget: 24,
+  /** Files of a deleted stream that are removed before other streams get a turn. */
+  keysPerStep: 1000,
+} as const;
+
+export const countsLimits = {
+  /** Bins when the request names no number: one a minute, up to this many. */
+  defaultBins: 60,
+  /** The largest `numBins`. Beyond: 400. */
+  maxBins: 10_000,
+  /** Conditions, and fields to group by. Beyond: 400. */
+  maxConditions: 100,
+} as const;
+
+export const partitionLimits = {
+  /** Combinations of values in one day, each of which costs files. Beyond: the most varied field is left out. */
+  maxPerDay: 100,
+  /** Further partitions in a day, for rows with a field left out. Beyond: every field is left out. */
+  maxCoarsePerDay: 25,
+  /** Partitions that one commit writes to, over all its days. Beyond: every field is left out. */
+  maxPerCommit: 1000,
+  /** A value in UTF-8, which each of its files repeats in the log. Beyond: the field is left out. */
+  maxValueBytes: 256,
+  /** A folder's name and its escaped value, so that three fit S3's 1,024 bytes. Beyond: they are cut. */
+  maxNameLength: 64,
+  maxFolderValueLength: 120,
+  /** Values of one filter that are repeated for Athena, whose statements are bounded. Beyond: none is. */
+  maxPrintedValues: 500,
+} as const;

@@ -5,7 +5,7 @@ import {
   type PageRequest,
   pageHeaders,
 } from '../../shared/export/export-api.ts';
-import { exportLimits } from '../../shared/export/limits-transfer.ts';
+import { exportLimits } from '../../shared/limits.ts';
 import { CommandError } from '../command-error.ts';
 import type { RetryingClient } from '../import/retrying-client.ts';
 

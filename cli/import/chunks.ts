@@ -1,5 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import type { Item, Source } from './source.ts';
 
 /** A place in a source: after `count` items, with a hash of all of them. */

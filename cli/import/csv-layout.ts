@@ -1,5 +1,5 @@
 import { quote } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { type Dialect, headRows, type Row } from './csv-rows.ts';
 import type { ReadOptions } from './options.ts';
 import type { Remarks } from './source.ts';

@@ -9,7 +9,7 @@ import { createGunzip } from 'node:zlib';
 import { asBuffer } from '../../shared/codec/byte-sink.ts';
 import { isZstd } from '../../shared/codec/zstd.ts';
 import { messageOf, systemCodeOf } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { CommandError } from '../command-error.ts';
 
 const BLOCK_BYTES = 256 * 1024;

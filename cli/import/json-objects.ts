@@ -1,6 +1,6 @@
 import { JsonReader, JsonSyntaxError } from '../../shared/codec/json-reader.ts';
 import { quote } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import type { Remarks } from './source.ts';
 import { countBytes, type Text } from './text.ts';
 

@@ -1,6 +1,6 @@
 import { quote } from '../../shared/errors.ts';
 import { rfc3339 } from '../../shared/export/json-lines.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { InvalidRecord, type Item, type Remarks, type Source } from './source.ts';
 import type { Text } from './text.ts';
 import type { TimeReader } from './times.ts';

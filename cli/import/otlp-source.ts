@@ -1,6 +1,6 @@
 import { asBuffer } from '../../shared/codec/byte-sink.ts';
 import { RequestError } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { type DecodedRequest, decodeOtlp } from '../../shared/otlp/decode.ts';
 import { jsonToProtobuf } from '../../shared/otlp/json-to-protobuf.ts';
 import { Rejections } from '../../shared/otlp/rejections.ts';

@@ -1,7 +1,7 @@
 import { asBuffer } from '../../shared/codec/byte-sink.ts';
 import { inflateBody } from '../../shared/codec/inflate.ts';
 import { RequestError } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import type { Input } from './input.ts';
 import type { JsonObject } from './json-objects.ts';
 import type { Remarks } from './source.ts';

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import { messageOf, systemCodeOf } from '../../shared/errors.ts';
-import { transferRetryLimits } from '../../shared/export/limits-transfer.ts';
+import { transferRetryLimits } from '../../shared/limits.ts';
 import { type ApiClient, ApiError, type ApiRequest } from '../api-client.ts';
 import { CommandError } from '../command-error.ts';
 import { statusMessageOf } from './otlp-replies.ts';

@@ -1,4 +1,4 @@
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import type { StreamKind } from '../../shared/table/built-in-columns.ts';
 import { CommandError } from '../command-error.ts';
 

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { z } from 'zod';
 import { type ImportStatus, importStatusSchema } from '../../shared/export/export-api.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { mediaTypes, type PartialSuccess } from '../../shared/otlp/responses.ts';
 import type { StreamKind } from '../../shared/table/built-in-columns.ts';
 import { CommandError } from '../command-error.ts';

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { quote } from '../../shared/errors.ts';
-import { importLimits } from '../../shared/export/limits-transfer.ts';
+import { importLimits } from '../../shared/limits.ts';
 import { CommandError } from '../command-error.ts';
 import { headOf, type Input } from './input.ts';
 import type { Remarks } from './source.ts';

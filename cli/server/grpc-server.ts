@@ -9,10 +9,9 @@ import {
 import type { Socket } from 'node:net';
 import type { HttpHandler, HttpRequest } from '../../functions/http/messages.ts';
 import { quote } from '../../shared/errors.ts';
-import { localLimits } from '../../shared/limits.ts';
+import { localLimits, protocolLimits } from '../../shared/limits.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { mediaTypes } from '../../shared/otlp/responses.ts';
-import { protocolLimits } from '../../shared/protocols/limits-protocols.ts';
 import {
   failureTrailers,
   framed,

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { countsLimits } from '../../shared/limits.ts';
 import { conditionsSchema } from '../../shared/parseable/conditions.ts';
 import { countRows } from '../../shared/parseable/counts.ts';
 import { parseableRange } from '../../shared/parseable/time-spellings.ts';
 import type { QueryService } from '../../shared/query/query-service.ts';
 import { timeInputSchema } from '../../shared/query/time-range.ts';
-import { countsLimits } from '../../shared/streams/limits-streams.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { visibleStream } from '../../shared/streams/visible-streams.ts';
 import { readJsonBody } from '../http/json-body.ts';

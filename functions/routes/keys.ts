@@ -4,10 +4,10 @@ import { rateSchema, streamListSchema } from '../../shared/auth/access-settings.
 import type { ApiKey, ApiKeys, KeyChanges } from '../../shared/auth/api-keys.ts';
 import { anonymousId, isUnlimitedAdmin } from '../../shared/auth/identity.ts';
 import { isKeyId } from '../../shared/auth/key-text.ts';
-import { accessLimits } from '../../shared/auth/limits-access.ts';
 import { permissionsOf, roles } from '../../shared/auth/roles.ts';
 import { parseTime } from '../../shared/codec/parse-time.ts';
 import { RequestError } from '../../shared/errors.ts';
+import { accessLimits } from '../../shared/limits.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
 import type { Route, RouteContext, RouteResponse } from '../http/router.ts';

@@ -1,9 +1,9 @@
 import type { Identity } from '../auth/identity.ts';
-import { accessLimits } from '../auth/limits-access.ts';
 import { RateLimiter } from '../auth/rate-limiter.ts';
 import { type IngestDependencies, Ingestor } from '../ingest/ingestor.ts';
 import { decodeJsonEvents } from '../ingest/json-events.ts';
 import { conformToSchema } from '../ingest/static-schema.ts';
+import { accessLimits } from '../limits.ts';
 import { encodeJson } from '../store/json-object.ts';
 import { auditStream } from './audit-stream.ts';
 

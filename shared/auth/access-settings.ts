@@ -1,8 +1,8 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
+import { accessLimits } from '../limits.ts';
 import { isStreamName } from '../streams/stream-names.ts';
 import type { Grant } from './identity.ts';
-import { accessLimits } from './limits-access.ts';
 import { roles } from './roles.ts';
 
 export interface JwtSettings {

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { type Clock, systemClock } from '../clock.ts';
 import { RequestError } from '../errors.ts';
+import { accessLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
 import { CachedRead } from './cached-read.ts';
 import { hasHash, hashOf, idInKey, newKeyText } from './key-text.ts';
-import { accessLimits } from './limits-access.ts';
 import { roles } from './roles.ts';
 
 /** Unknown fields survive an update, since a later version may have set them. */

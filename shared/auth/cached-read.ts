@@ -1,5 +1,5 @@
 import type { Clock } from '../clock.ts';
-import { accessLimits } from './limits-access.ts';
+import { accessLimits } from '../limits.ts';
 
 interface Reading<T> {
   readonly value: Promise<T>;

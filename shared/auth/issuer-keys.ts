@@ -2,9 +2,9 @@ import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } f
 import { z } from 'zod';
 import type { Clock } from '../clock.ts';
 import { messageOf, quote, UnavailableError } from '../errors.ts';
+import { accessLimits } from '../limits.ts';
 import { isSafeUrl, type JwtSettings } from './access-settings.ts';
 import { CachedRead } from './cached-read.ts';
-import { accessLimits } from './limits-access.ts';
 
 type KeySet = ReturnType<typeof createLocalJWKSet>;
 

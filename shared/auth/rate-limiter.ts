@@ -1,5 +1,5 @@
 import { type Clock, systemClock } from '../clock.ts';
-import { accessLimits } from './limits-access.ts';
+import { accessLimits } from '../limits.ts';
 
 const MINUTE_MS = 60_000;
 

@@ -1,10 +1,10 @@
 import { decodeProtectedHeader, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose';
 import { type Clock, systemClock } from '../clock.ts';
 import { RequestError } from '../errors.ts';
+import { accessLimits } from '../limits.ts';
 import type { JwtSettings } from './access-settings.ts';
 import type { Identity } from './identity.ts';
 import { issuerKeys } from './issuer-keys.ts';
-import { accessLimits } from './limits-access.ts';
 import { grantOf } from './token-claims.ts';
 
 const ALGORITHM = 'RS256';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { exportLimits } from '../limits.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
-import { exportLimits } from './limits-transfer.ts';
 
 /** What `lakelet import` and `lakelet export` exchange with their routes. */
 

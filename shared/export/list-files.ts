@@ -1,9 +1,9 @@
+import { exportLimits } from '../limits.ts';
 import { pruneFiles } from '../query/prune-files.ts';
 import type { ScanFilter, TimeRange } from '../sql/compiled-query.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
 import type { Listing } from './export-api.ts';
-import { exportLimits } from './limits-transfer.ts';
 
 /**
  * The files that may hold rows of `range`, from the day `fromDate` on. A listing ends only between days:

@@ -5,6 +5,7 @@ import { type FileLease, type FileSource, fileSourceOf, type ScratchOptions } fr
 import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
 import { literalPattern, sqlText } from '../duckdb/sql-text.ts';
 import { quote, RequestError, UnavailableError } from '../errors.ts';
+import { exportLimits } from '../limits.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import type { StreamKind } from '../table/built-in-columns.ts';
@@ -12,7 +13,6 @@ import type { Snapshot } from '../table/snapshot.ts';
 import type { ExportFormat } from './export-api.ts';
 import type { StoredRow } from './fields.ts';
 import { readFileRows } from './file-rows.ts';
-import { exportLimits } from './limits-transfer.ts';
 import { printRows } from './print-rows.ts';
 
 export interface PageSource {

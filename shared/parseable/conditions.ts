@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { countsLimits } from '../limits.ts';
 import type { ParameterValue } from '../sql/compiled-query.ts';
-import { countsLimits } from '../streams/limits-streams.ts';
 
 /** Each gets a quoted name and a placeholder. */
 type Printer = (column: string, value: string) => string;

@@ -1,9 +1,9 @@
 import { RequestError } from '../errors.ts';
+import { countsLimits } from '../limits.ts';
 import { resultTooLarge } from '../query/query-engine.ts';
 import type { Caller, QueryService } from '../query/query-service.ts';
 import { timestampValue, type Value } from '../query/values.ts';
 import type { ParameterValue, TimeRange } from '../sql/compiled-query.ts';
-import { countsLimits } from '../streams/limits-streams.ts';
 import { type Conditions, conditionSql, quotedName } from './conditions.ts';
 import { distinctNames } from './records.ts';
 

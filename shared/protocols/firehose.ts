@@ -5,10 +5,9 @@ import { asBuffer, ByteSink } from '../codec/byte-sink.ts';
 import { RequestError, systemCodeOf } from '../errors.ts';
 import type { Decoded } from '../ingest/ingestor.ts';
 import { decodeJsonEvents } from '../ingest/json-events.ts';
-import { ingestLimits } from '../limits.ts';
+import { ingestLimits, protocolLimits } from '../limits.ts';
 import { checkRecordCount } from '../otlp/decoding.ts';
 import { eventsInRecord, type FirehoseEvent } from './firehose-events.ts';
-import { protocolLimits } from './limits-protocols.ts';
 
 const deliverySchema = z.object({
   requestId: z.string().min(1).max(1024),

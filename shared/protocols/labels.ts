@@ -1,5 +1,5 @@
 import { RequestError } from '../errors.ts';
-import { protocolLimits } from './limits-protocols.ts';
+import { protocolLimits } from '../limits.ts';
 
 /** Names and values, as Loki and Prometheus have them. */
 export type Labels = Map<string, string>;

@@ -1,5 +1,5 @@
+import { protocolLimits } from '../limits.ts';
 import { addLabel, type Labels } from './labels.ts';
-import { protocolLimits } from './limits-protocols.ts';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\x60[^\x60]*\x60`;
 const LABEL = new RegExp(String.raw`\s*([\w.:/-]+|${QUOTED})\s*=\s*(${QUOTED})\s*(?:,|$)`, 'ys');

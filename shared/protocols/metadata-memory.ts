@@ -1,4 +1,4 @@
-import { protocolLimits } from './limits-protocols.ts';
+import { protocolLimits } from '../limits.ts';
 import type { Metadata } from './prometheus-series.ts';
 
 /** What a series may be called after its family's name. */

@@ -1,6 +1,6 @@
 import { WORD_BYTES } from '../batch/batch.ts';
+import { protocolLimits } from '../limits.ts';
 import { BadRecord } from '../otlp/rejections.ts';
-import { protocolLimits } from './limits-protocols.ts';
 import type { OtlpRewrite } from './otlp-rewrite.ts';
 import type { Count, NativeHistogram, SparseBuckets } from './prometheus-series.ts';
 

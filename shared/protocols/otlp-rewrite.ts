@@ -1,11 +1,10 @@
 import { ProtoWriter } from '../codec/proto-writer.ts';
 import { RequestError } from '../errors.ts';
 import type { Decoded } from '../ingest/ingestor.ts';
-import { ingestLimits } from '../limits.ts';
+import { ingestLimits, protocolLimits } from '../limits.ts';
 import { decodeOtlp } from '../otlp/decode.ts';
 import { checkRecordCount } from '../otlp/decoding.ts';
 import { BadRecord, Rejections } from '../otlp/rejections.ts';
-import { protocolLimits } from './limits-protocols.ts';
 
 const MS_NS = 1_000_000n;
 

@@ -1,4 +1,4 @@
-import { ingestLimits, tableLimits } from '../limits.ts';
+import { ingestLimits, partitionLimits, tableLimits } from '../limits.ts';
 import { isRateKey, sampleRateKey, tailRateKey } from '../policies/rate-keys.ts';
 import {
   type CustomPartition,
@@ -9,7 +9,6 @@ import {
   type TableSchema,
   type ValueType,
 } from './columns.ts';
-import { partitionLimits } from './limits-partitions.ts';
 
 export interface KeyColumn {
   readonly key: Key;

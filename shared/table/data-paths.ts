@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { UnavailableError } from '../errors.ts';
+import { partitionLimits } from '../limits.ts';
 import type { ObjectStore } from '../store/object-store.ts';
-import { partitionLimits } from './limits-partitions.ts';
 import { NULL_PARTITION } from './partition-values.ts';
 import type { DataFile, Snapshot } from './snapshot.ts';
 

@@ -1,5 +1,5 @@
+import { partitionLimits } from '../limits.ts';
 import { type CustomPartition, sourceId, type TableSchema } from './columns.ts';
-import { partitionLimits } from './limits-partitions.ts';
 import type { DataFile } from './snapshot.ts';
 
 /** What folders call null. Some readers take it for null in the log as well. */

@@ -1,5 +1,4 @@
-import { upkeepLimits } from '../limits.ts';
-import { deletionLimits } from '../streams/limits-streams.ts';
+import { deletionLimits, upkeepLimits } from '../limits.ts';
 import { tableFolder } from '../streams/stream.ts';
 import type { StreamRecord } from '../streams/stream-record.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';

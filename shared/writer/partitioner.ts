@@ -1,4 +1,4 @@
-import { partitionLimits } from '../table/limits-partitions.ts';
+import { partitionLimits } from '../limits.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 
 /** A value for each custom partition, in order. Null leaves a field out. */

@@ -1,8 +1,8 @@
 import { beforeEach, expect, it, vi } from 'vitest';
 import { ApiKeys } from '../../shared/auth/api-keys.ts';
 import { newKeyText } from '../../shared/auth/key-text.ts';
-import { accessLimits } from '../../shared/auth/limits-access.ts';
 import { FormatError, UnavailableError } from '../../shared/errors.ts';
+import { accessLimits } from '../../shared/limits.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
 import { ManualClock } from '../support/manual-clock.ts';
 import { MemoryStore } from '../support/memory-store.ts';

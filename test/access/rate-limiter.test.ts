@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { accessLimits } from '../../shared/auth/limits-access.ts';
 import { RateLimiter } from '../../shared/auth/rate-limiter.ts';
+import { accessLimits } from '../../shared/limits.ts';
 import { ManualClock } from '../support/manual-clock.ts';
 
 it("passes a minute's requests and the refill at most, and whoever waits as told", () => {

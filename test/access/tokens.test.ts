@@ -3,8 +3,8 @@ import { SignJWT, UnsecuredJWT } from 'jose';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { failureOf } from '../../functions/http/failures.ts';
 import { readAccessSettings } from '../../shared/auth/access-settings.ts';
-import { accessLimits } from '../../shared/auth/limits-access.ts';
 import { tokenAccess } from '../../shared/auth/token-access.ts';
+import { accessLimits } from '../../shared/limits.ts';
 import { ManualClock } from '../support/manual-clock.ts';
 import { newSigner, startIssuer } from './issuer.ts';
 

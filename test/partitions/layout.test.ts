@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { rowsToOtlp } from '../../shared/export/rows-to-otlp.ts';
-import { partitionLimits } from '../../shared/table/limits-partitions.ts';
+import { partitionLimits } from '../../shared/limits.ts';
 import { DAY, keyValues } from '../upkeep/lake.ts';
 import { awkwardValues, escapedValues, unpartitionedValues } from './awkward-values.ts';
 import { numbered, PartitionedLake, range } from './lake.ts';

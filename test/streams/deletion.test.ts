@@ -1,10 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { UnavailableError } from '../../shared/errors.ts';
 import { Ingestor } from '../../shared/ingest/ingestor.ts';
-import { upkeepLimits } from '../../shared/limits.ts';
+import { deletionLimits, upkeepLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { planQuery } from '../../shared/query/plan-query.ts';
-import { deletionLimits } from '../../shared/streams/limits-streams.ts';
 import { tableFolder } from '../../shared/streams/stream.ts';
 import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';

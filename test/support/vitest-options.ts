@@ -11,6 +11,8 @@ export const offlineEnvironment = {
 export const commonOptions = {
   env: offlineEnvironment,
   globalSetup: ['test/support/build-first.ts'],
+  // Vitest would leave a core unused, which on a small machine is half of them.
+  maxWorkers: '100%',
   testTimeout: 120_000,
   hookTimeout: 120_000,
 };

@@ -1,5 +1,5 @@
+import { partitionLimits } from '../../limits.ts';
 import type { TableColumn, TableSchema } from '../../table/columns.ts';
-import { partitionLimits } from '../../table/limits-partitions.ts';
 import type { ScanFilter } from '../compiled-query.ts';
 import { joined, type Sql, sql } from '../values/sql-text.ts';
 import { literal } from '../values/value.ts';
