@@ -2,6 +2,7 @@ import type { BatchColumn, Rows } from '../batch/batch.ts';
 import { type CellValue, columnOf, entriesOf } from '../batch/column-values.ts';
 import { parseEventTime } from '../codec/event-time.ts';
 import { quote } from '../errors.ts';
+import { isRateKey } from '../policies/rate-keys.ts';
 import type { StaticType, StreamSettings } from '../streams/stream.ts';
 import type { ValueType } from '../table/columns.ts';
 import { badEvent } from './bad-event.ts';
@@ -66,9 +67,9 @@ export function conformToSchema(rows: Rows, schema: StaticSchema): Rows {
   return { ...rows, columns: [...others, ...declared] };
 }
 
-/** None for what is not a record's own key, which the schema says nothing of. */
+/** None for what is not a record's own key, or is the sample rate that an export carries. */
 function spellingsOf({ source }: BatchColumn): string[] {
-  return typeof source !== 'string' && source.scope === 'record'
+  return typeof source !== 'string' && source.scope === 'record' && !isRateKey(source)
     ? [source.path.join('.'), source.path.join('_')]
     : [];
 }

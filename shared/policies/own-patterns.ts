@@ -1,7 +1,7 @@
 import type { RE2JS } from 're2js';
 import { messageOf, RequestError } from '../errors.ts';
+import { policyLimits } from '../limits.ts';
 import type { Detector, Span } from './detectors/detector.ts';
-import { policyLimits } from './limits-policies.ts';
 import type { Action, PiiPolicy } from './policy.ts';
 
 export interface Search {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { FormatError, quote } from '../errors.ts';
+import { policyLimits } from '../limits.ts';
 import type { Stream } from '../streams/stream.ts';
-import { policyLimits } from './limits-policies.ts';
 
 /** From the mildest to the strictest. */
 export const actions = ['allow', 'hash', 'mask', 'redact'] as const;

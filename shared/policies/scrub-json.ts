@@ -1,5 +1,5 @@
+import { policyLimits } from '../limits.ts';
 import type { FieldPlace } from './field-place.ts';
-import { policyLimits } from './limits-policies.ts';
 import type { Scrubber } from './scrubber.ts';
 
 /** The members of an event, link or exemplar that hold ids, times, counts and measurements. */

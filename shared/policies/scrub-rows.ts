@@ -1,9 +1,9 @@
 import type { BatchColumn, Rows } from '../batch/batch.ts';
 import { type CellValue, columnOf, type Entry, entriesOf } from '../batch/column-values.ts';
+import { policyLimits } from '../limits.ts';
 import type { Key, ValueType } from '../table/columns.ts';
 import type { FieldPlace } from './field-place.ts';
 import { KeyColumns, type TypedEntry } from './key-columns.ts';
-import { policyLimits } from './limits-policies.ts';
 import { isRateKey } from './rate-keys.ts';
 import { scrubJson, scrubText } from './scrub-json.ts';
 import type { Scrubber } from './scrubber.ts';

@@ -4,7 +4,6 @@ import { commonOptions } from '../support/vitest-options.ts';
 export default defineConfig({
   test: {
     ...commonOptions,
-    env: { ...commonOptions.env, AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' },
     include: ['test/aws/*.test.ts'],
     // Each file deploys a stack of its own, and all share one moto and one Trino.
     maxWorkers: 2,
