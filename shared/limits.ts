@@ -262,8 +262,6 @@ export const importLimits = {
   headBytes: 256 * KiB,
   /** Rows above a CSV header that are taken for a title. Beyond: `--header-line`. */
   maxTitleRows: 30,
-  /** The `X-P-Time-Partition-Limit` of `--time-field`, which reaches back past 1970. */
-  timePartitionDays: 36_500,
   /** Warnings printed for one file. Beyond: they are only counted. */
   maxWarnings: 20,
 } as const;

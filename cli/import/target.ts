@@ -49,8 +49,7 @@ export class Target {
       'idempotency-key': key,
       'idempotency-time': new Date(firstSentAt).toISOString(),
       ...(this.timeField && {
-        'x-p-time-partition': headerValue(this.timeField),
-        'x-p-time-partition-limit': `${importLimits.timePartitionDays}d`,
+        'x-lakelet-time-field': headerValue(this.timeField),
       }),
     };
     const reply = await this.client.request('POST', isJson ? '/api/v1/ingest' : `/v1/${kind}`, {

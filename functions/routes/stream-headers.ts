@@ -38,6 +38,7 @@ export function destinationOf(
   return {
     stream,
     settings: settingsInHeaders(headers),
+    timeField: headers['x-lakelet-time-field']?.trim() || undefined,
     fields: fieldsOf(headers),
     idempotency: idempotencyOf(headers),
   };

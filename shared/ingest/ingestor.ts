@@ -27,6 +27,8 @@ export interface Destination {
   readonly mustExist?: boolean;
   /** For a stream that this request creates. A time partition also holds for this request in one that has none. */
   readonly settings?: Partial<StreamSettings>;
+  /** Dates this request's rows, however old, without becoming a setting. A stream's own rule goes first. */
+  readonly timeField?: string;
   /** Text to add to every row. */
   readonly fields?: ReadonlyMap<string, string>;
   readonly idempotency?: Idempotency;

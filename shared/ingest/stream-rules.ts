@@ -17,7 +17,10 @@ export function applyStreamRules(
   destination: Destination,
   now: number,
 ): Rows {
-  const { settings: asked = {}, fields } = destination;
+  const { settings = {}, timeField, fields } = destination;
+  const asked = timeField
+    ? { ...settings, timePartition: timeField, timePartitionLimitDays: Number.MAX_SAFE_INTEGER }
+    : settings;
   const { staticSchema, customPartition = [] } = own ?? asked;
   if (own?.timePartition && asked.timePartition && own.timePartition !== asked.timePartition) {
     const message = `The stream is partitioned by ${quote(own.timePartition)}, not by ${quote(asked.timePartition)}.`;

@@ -139,3 +139,13 @@ it("partitions by a header's field, and refuses an event with no value for a par
   expect((await send([{ env: 'dev' }, { a: 2 }])).message).toContain('Event 2 has no value for "env"');
   expect(await select('a', "WHERE env = 'prod'")).toEqual([[1]]);
 });
+
+it('takes history by X-Lakelet-Time-Field, and then live events that lack the field', async () => {
+  const { send, select } = newStream();
+  await send({ at: '2001-02-03T04:05:06Z' }, { 'x-lakelet-time-field': 'at' });
+  expect((await send({ live: true })).status).toBe(200);
+  expect(await select("live, p_date = '2001-02-03'", 'ORDER BY p_date')).toEqual([
+    [null, true],
+    [true, false],
+  ]);
+});
