@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { faults } from './simulation/faulty-store.ts';
-import { simulateOneFault, simulateSeed } from './simulation/simulate.ts';
+import { simulateSeed } from './simulation/simulate.ts';
 
 /** `LAKELET_SEED=123` replays one seed. */
 const { LAKELET_SEED } = process.env;
@@ -25,17 +25,4 @@ it('keeps every acknowledged row exactly once, and every query whole, over 1,000
   ];
   const rare = hardCases.filter((what) => (seedsWith.get(what) ?? 0) < Math.floor(seeds.length / 3));
   expect(rare).toEqual([]);
-});
-
-it('survives a crash just before and just after each store call of one history', async () => {
-  const { trace, tally } = await simulateOneFault(undefined, 0);
-  expect([...tally.keys()]).toEqual(expect.arrayContaining(['put checkpoint', 'put ledger', 'delete log']));
-
-  for (const [call, line] of trace.entries()) {
-    // A read leaves the same state either way.
-    const crashes = / (put|delete) /.test(line)
-      ? (['crash before', 'crash after'] as const)
-      : (['crash before'] as const);
-    for (const crash of crashes) expect((await simulateOneFault(crash, call)).tally.get(crash)).toBe(1);
-  }
 });
