@@ -98,7 +98,7 @@ export const builtInColumns = {
   json: { ...time, p_extra: 'json' },
 } as const satisfies Record<StreamKind, Columns>;
 
-/** Columns whose bounds go into the log. Parquet footers hold the bounds of all the others. */
+/** Columns whose bounds go into the log. The footers of compacted files hold those of all the others. */
 export const statisticsColumns: ReadonlySet<string> = new Set([
   'p_timestamp',
   'p_time_ns',

@@ -14,8 +14,8 @@ function post(body: object[], headers = {}) {
   return lakelet.call('POST', '/api/v1/ingest', body, { 'x-p-stream': 'parted', ...headers });
 }
 
-/** Also checks that Trino opens no more files than Lakelet's own pruning leaves. */
-async function find(where: string) {
+/** Also checks that Trino opens no more files than Lakelet's own pruning leaves, and `unskipped`. */
+async function find(where: string, unskipped = 0) {
   const opened = new Set<string>();
   lakelet.account.intercept = ({ operation, needs }) => {
     const resource = needs[0]?.resource ?? '';
@@ -24,7 +24,7 @@ async function find(where: string) {
   };
   const { rows, files_scanned } = await lakelet.query(`SELECT n FROM parted WHERE ${where} ORDER BY n`);
   lakelet.account.intercept = undefined;
-  expect(opened.size, where).toBe(files_scanned);
+  expect(opened.size, where).toBe(files_scanned + unskipped);
   return { found: rows.flat(), files: files_scanned };
 }
 
@@ -52,10 +52,13 @@ it('Trino and deltalake read escaped partitions, and Trino skips files by them',
   for (const [where, found] of [
     ['code = 7', []],
     ['code = 1', numbersOf(({ code }) => code === 1)],
-    ['status >= 500', numbersOf(({ status }) => Number(status) === 503)],
     ["status IN (503, 'timeout')", numbersOf(({ status }) => status !== 200)],
   ] as const)
     expect(await find(where)).toEqual({ found, files: found.length });
+  // Under a range of numbers, Trino also opens the partitions whose text spells none.
+  const failed = numbersOf(({ status }) => Number(status) === 503);
+  const timeouts = numbersOf(({ status }) => status === 'timeout');
+  expect(await find('status >= 500', timeouts.length)).toEqual({ found: failed, files: failed.length });
 });
 
 it('both read the table after its partitions change, from the checkpoint and after compaction', async () => {

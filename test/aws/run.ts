@@ -1,5 +1,5 @@
 // `npm run test:aws`: installs and starts the replica's parts, runs the suites, and stops everything.
-// Arguments go to vitest, so `npm run test:aws -- upkeep` runs one file.
+// Arguments go to vitest, so `npm run test:aws -- upkeep` runs one file. `--install` only installs.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -51,6 +51,10 @@ process.on('exit', () => {
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 
 try {
+  if (process.argv[2] === '--install') {
+    await Promise.all([installPython(), installTrino(), installNode(), installCollector()]);
+    process.exit(0);
+  }
   const parts = await startParts(folder);
   console.log(`The replica's parts were ready after ${Math.round(process.uptime())} s`);
   process.exit(await runSuites(parts));
