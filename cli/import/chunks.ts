@@ -1,5 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { importLimits } from '../../shared/limits.ts';
+import { DAY_NS } from '../../shared/time-units.ts';
 import type { Item, Source } from './source.ts';
 
 /** A place in a source: after `count` items, with a hash of all of them. */
@@ -15,8 +16,6 @@ export interface Chunk {
   /** The same whenever the same items follow the same ones, whatever the file is called. */
   readonly key: string;
 }
-
-const DAY_NS = 86_400_000_000_000n;
 
 /** Hashes items as they pass. `seed` is whatever else decides what they become. */
 export class Trail {

@@ -1,4 +1,5 @@
 import { ingestLimits } from '../../shared/limits.ts';
+import { DAY_MS } from '../../shared/time-units.ts';
 import { type Chunk, chunksOf, hashesAt, Trail } from './chunks.ts';
 import type { ImportOptions } from './options.ts';
 import type { ProgressRecord, ProgressRecords } from './progress-records.ts';
@@ -26,7 +27,6 @@ export interface StartingPoint {
   readonly reason?: string;
 }
 
-const DAY_MS = 86_400_000;
 /** A day short of what the server takes, so that a request begun in time also arrives in time. */
 const MAX_AGE_MS = ingestLimits.maxIdempotencyAgeMs - DAY_MS;
 const againHint = 'To import all of it as new rows, give --again with a label of your choice.';

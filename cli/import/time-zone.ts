@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../../shared/time-units.ts';
 
 export class TimeZone {
   private readonly format: Intl.DateTimeFormat;

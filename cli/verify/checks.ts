@@ -1,5 +1,6 @@
 import { tableLimits, upkeepLimits } from '../../shared/limits.ts';
 import { foldedName } from '../../shared/streams/stream-names.ts';
+import { DAY_MS } from '../../shared/time-units.ts';
 import { ApiError } from '../api-client.ts';
 import type { Probe } from './probe.ts';
 import type { ScratchStream } from './scratch-stream.ts';
@@ -28,7 +29,6 @@ export interface Check {
   run(setting: Setting): Promise<Finding> | Finding;
 }
 
-const DAY_MS = 86_400_000;
 const cleanUpDays = Math.ceil((upkeepLimits.logRetentionMs + upkeepLimits.sweepIntervalMs) / DAY_MS);
 /** The time filter's row is dated this far back, which puts it in another day's file. */
 const backdatedMs = DAY_MS;

@@ -18,6 +18,7 @@ import { checkStreamName } from '../../shared/streams/stream-names.ts';
 import type { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { visibleStream } from '../../shared/streams/visible-streams.ts';
 import type { Tables } from '../../shared/table/tables.ts';
+import { DAY_MS } from '../../shared/time-units.ts';
 import { readJsonBody } from '../http/json-body.ts';
 import { type HttpResponse, jsonResponse } from '../http/messages.ts';
 import type { Route, RouteContext } from '../http/router.ts';
@@ -30,8 +31,6 @@ export interface TransferServices {
   /** Where a data file is kept while it is exported, when the store is not a folder. */
   readonly scratch?: ScratchOptions;
 }
-
-const DAY_MS = 86_400_000;
 
 /** What `lakelet export` reads, and what `lakelet import` asks before it sends. */
 export function transferRoutes({ store, streams, tables, scratch }: TransferServices): Route[] {

@@ -10,6 +10,7 @@ import {
   timestampValue,
   timeValue,
 } from '../query/values.ts';
+import { DAY_MS } from '../time-units.ts';
 
 /** Athena sends every value as text, and names the column's type beside it. */
 export function athenaColumnReader(column: ColumnInfo | undefined): ColumnReader<string> {
@@ -65,7 +66,6 @@ function readTimestamp(text: string): string {
   return ns === undefined ? text : timestampValue(ns);
 }
 
-const DAY_MS = 86_400_000;
 const zoneFormats = new Map<string, Intl.DateTimeFormat>();
 
 /** In the hour that repeats when clocks go back, the text fits two instants. This gives the earlier. */

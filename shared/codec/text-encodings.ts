@@ -2,14 +2,19 @@ import { isUtf8 } from 'node:buffer';
 import { quote, RequestError } from '../errors.ts';
 import { asBuffer } from './byte-sink.ts';
 
-/** JSON as UTF-8 with no byte-order mark. It starts with ASCII, so UTF-16 shows even without a mark. */
+/** JSON and SQL start with an ASCII character, which UTF-16 pairs with a zero byte, so it shows without a mark. */
+export function unicodeEncodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** JSON as UTF-8 with no byte-order mark. */
 export function utf8Of(json: Uint8Array): Buffer {
-  const [first, second, third] = json;
-  if (first === 0xef && second === 0xbb && third === 0xbf) return asBuffer(json).subarray(3);
-  const isLittleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const isBigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  if (!isLittleEndian && !isBigEndian) return asBuffer(json);
-  return Buffer.from(new TextDecoder(isLittleEndian ? 'utf-16le' : 'utf-16be').decode(json));
+  const encoding = unicodeEncodingOf(json);
+  if (encoding !== 'utf-8') return Buffer.from(new TextDecoder(encoding).decode(json));
+  const hasMark = json[0] === 0xef && json[1] === 0xbb && json[2] === 0xbf;
+  return asBuffer(json).subarray(hasMark ? 3 : 0);
 }
 
 /** A body in the charset that its content type names. Valid UTF-8 stays, since clients often name one by default. */

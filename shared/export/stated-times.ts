@@ -4,11 +4,10 @@ import { parseInstant } from '../codec/parse-time.ts';
 import { quote } from '../errors.ts';
 import { badEvent } from '../ingest/bad-event.ts';
 import { ingestLimits } from '../limits.ts';
+import { DAY_NS } from '../time-units.ts';
 
 /** The key under which an exported JSON event carries its row's time. It is never stored as a key. */
 export const TIME_KEY = '$p_timestamp';
-
-const DAY_NS = 86_400_000_000_000n;
 
 /** Dates by `TIME_KEY` the JSON events that have it, and takes the key away. The others stay dated `now`. */
 export function withStatedTimes(rows: Rows, now: number): Rows {

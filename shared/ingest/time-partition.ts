@@ -3,9 +3,9 @@ import { type CellValue, columnOf, columnsOfField, fieldValues } from '../batch/
 import { parseEventTime } from '../codec/event-time.ts';
 import { quote } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
+import { DAY_NS } from '../time-units.ts';
 import { badEvent } from './bad-event.ts';
 
-const DAY_NS = 86_400_000_000_000n;
 const MS_NS = 1_000_000n;
 
 /** What an OTLP record's own time may be called, when no attribute has the name. */

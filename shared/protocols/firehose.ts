@@ -7,6 +7,7 @@ import type { Decoded } from '../ingest/ingestor.ts';
 import { decodeJsonEvents } from '../ingest/json-events.ts';
 import { ingestLimits, protocolLimits } from '../limits.ts';
 import { checkRecordCount } from '../otlp/decoding.ts';
+import { DAY_MS } from '../time-units.ts';
 import { eventsInRecord, type FirehoseEvent } from './firehose-events.ts';
 
 const deliverySchema = z.object({
@@ -16,7 +17,6 @@ const deliverySchema = z.object({
 
 export type Delivery = z.infer<typeof deliverySchema>;
 
-const DAY_MS = 86_400_000;
 /** The most that gzip can shrink anything. */
 const MAX_GZIP_RATIO = 1032;
 

@@ -1,8 +1,7 @@
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
-
-export const DAY_MS = 86_400_000;
+import { DAY_MS } from '../time-units.ts';
 
 /** What upkeep remembers about a file, in its log entry. Part of the table format. */
 export const fileTags = {

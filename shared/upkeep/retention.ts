@@ -1,5 +1,6 @@
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
-import { DAY_MS, dayEndOf, newestRowOf, rowsIn } from './file-facts.ts';
+import { DAY_MS } from '../time-units.ts';
+import { dayEndOf, newestRowOf, rowsIn } from './file-facts.ts';
 import type { TableVisit } from './table-visit.ts';
 
 /** Removes the files whose rows are all past the stream's retention, and returns how many rows they held. */

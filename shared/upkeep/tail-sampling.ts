@@ -6,16 +6,8 @@ import { ColumnNames } from '../table/column-names.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
-import {
-  byDay,
-  byPartition,
-  DAY_MS,
-  dayEndOf,
-  fileTags,
-  newestRowOf,
-  rewritesOf,
-  rowsIn,
-} from './file-facts.ts';
+import { DAY_MS } from '../time-units.ts';
+import { byDay, byPartition, dayEndOf, fileTags, newestRowOf, rewritesOf, rowsIn } from './file-facts.ts';
 import type { CompactCounts } from './job.ts';
 import { packFiles } from './pack-files.ts';
 import { areLive, replaceFiles } from './replace-files.ts';

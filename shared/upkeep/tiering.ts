@@ -1,7 +1,8 @@
 import { upkeepLimits } from '../limits.ts';
 import type { DataFile } from '../table/snapshot.ts';
+import { DAY_MS } from '../time-units.ts';
 import { isAtRest } from './compaction-plan.ts';
-import { byPartition, DAY_MS, fileTags, newestRowOf } from './file-facts.ts';
+import { byPartition, fileTags, newestRowOf } from './file-facts.ts';
 import { minimumStayDays } from './storage-classes.ts';
 import type { Steps, TableVisit } from './table-visit.ts';
 

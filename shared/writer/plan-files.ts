@@ -1,10 +1,8 @@
 import { WORD_BYTES } from '../batch/batch.ts';
 import { writerLimits } from '../limits.ts';
+import { DAY_MS, DAY_NS } from '../time-units.ts';
 import type { Partition, Partitioner } from './partitioner.ts';
 import type { PlacedBatch, RowRange } from './placed-batch.ts';
-
-const DAY_MS = 86_400_000;
-const DAY_NS = 86_400_000_000_000n;
 
 /** The rows of one Parquet file. */
 export interface FilePlan {
