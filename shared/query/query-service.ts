@@ -37,6 +37,13 @@ export interface QueryRequest extends Pick<CompileRequest, 'sql' | 'params'> {
 /** A query whose times are already read. */
 export type RangedQuery = Pick<CompileRequest, 'sql' | 'params' | 'range'>;
 
+/** A query that Lakelet wrote, whose rows it works on before it answers. */
+export interface OwnQuery extends RangedQuery {
+  /** By default, `queryLimits.maxRows`. */
+  readonly maxRows?: number;
+  readonly engine?: EngineName;
+}
+
 export interface Caller {
   readonly principal: Principal;
   /** Aborts when the caller has left. */
@@ -70,6 +77,8 @@ export interface QueryService {
   run(request: QueryRequest, caller: Caller): Promise<QueryAnswer | RunningQuery>;
   /** For callers that can neither poll nor see `truncated`: every row within the wait, or a 400. */
   runWhole(request: RangedQuery, caller: Caller): Promise<QueryAnswer>;
+  /** Rows within the wait, or a 400. They may be more than a reply could hold; `truncated` tells when they are not all. */
+  read(request: OwnQuery, caller: Caller): Promise<QueryAnswer>;
   /** Waits as `run` does, but a caller that leaves can poll again. */
   poll(id: string, caller: Caller): Promise<QueryAnswer | RunningQuery>;
   /** Stops the query if it is running, and forgets it. */
@@ -81,11 +90,12 @@ export interface QueryService {
 export function createQueryService(options: QueryServiceOptions): QueryService {
   const { engines, serverless = false, clock = systemClock } = options;
   const pending = new PendingQueries(options.store, engines, clock);
-  const maxBytes = serverless ? queryLimits.maxLambdaResultBytes : queryLimits.maxResultBytes;
+  const maxReplyBytes = serverless ? queryLimits.maxLambdaResultBytes : queryLimits.maxResultBytes;
 
   async function start(
     request: QueryRequest & RangedQuery,
     { principal, signal }: Caller,
+    maxBytes: number = maxReplyBytes,
   ): Promise<StartedQuery> {
     const { sql, params, limit: maxRows = queryLimits.defaultRows, format = 'json' } = request;
     const now = clock.now();
@@ -131,7 +141,15 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
 
     async runWhole(request, caller) {
       const query = await start({ ...request, limit: queryLimits.maxRows }, caller);
-      return cancelOnFailure(query, wholeAnswer(query, caller));
+      const remedy = 'Narrow its time range, or send it as {"sql": ...}, which can be polled.';
+      const answer = await cancelOnFailure(query, answerInTime(query, caller, remedy));
+      if (answer.truncated) throw resultTooLarge();
+      return answer;
+    },
+
+    async read({ maxRows: limit = queryLimits.maxRows, ...request }, caller) {
+      const query = await start({ ...request, limit }, caller, queryLimits.maxResultBytes);
+      return cancelOnFailure(query, answerInTime(query, caller, 'Narrow its time range.'));
     },
 
     async poll(id, caller) {
@@ -152,12 +170,11 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
   };
 }
 
-async function wholeAnswer(query: StartedQuery, caller: Caller): Promise<QueryAnswer> {
+async function answerInTime(query: StartedQuery, caller: Caller, remedy: string): Promise<QueryAnswer> {
   const waitMs = waitOf(caller);
   const result = await query.execution.wait(Math.max(0, waitMs - query.record.planningMs), caller.signal);
-  if (result?.truncated) throw resultTooLarge();
   if (result) return answerOf(query, result);
-  throw queryTimedOut(waitMs, 'Narrow its time range, or send it as {"sql": ...}, which can be polled.');
+  throw queryTimedOut(waitMs, remedy);
 }
 
 /** Nobody has an id for the query, so nobody else could stop it. The first failure is the one to report. */
