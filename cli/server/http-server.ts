@@ -6,17 +6,22 @@ import {
   type Server,
   type ServerResponse,
 } from 'node:http';
+import type { Socket } from 'node:net';
+import { compressed } from '../../functions/http/compression.ts';
 import type { HttpHandler, HttpRequest, HttpResponse } from '../../functions/http/messages.ts';
 import { ingestLimits, localLimits } from '../../shared/limits.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { listenOn, portOf } from './listen.ts';
 import { type BodyBudget, RequestBody } from './request-body.ts';
+import { sendPieces } from './send-pieces.ts';
 
 /** Serves an `HttpHandler` with `node:http`. */
 export class HttpServer {
   private listeners: Server[] = [];
   readonly budget: BodyBudget;
   private closing = false;
+  /** One for each answer that is being streamed. */
+  private readonly streams = new Set<AbortController>();
 
   constructor(
     private readonly handler: HttpHandler,
@@ -33,9 +38,10 @@ export class HttpServer {
     return portOf(listeners[0]);
   }
 
-  /** Stops accepting, and gives the requests under way `stopGraceMs` to finish. */
+  /** Stops accepting, asks streams to end, and gives the requests under way `stopGraceMs` to finish. */
   async close(): Promise<void> {
     this.closing = true;
+    for (const stream of this.streams) stream.abort();
     const { listeners } = this;
     const cutOff = setTimeout(() => {
       for (const listener of listeners) listener.closeAllConnections();
@@ -61,12 +67,20 @@ export class HttpServer {
     const body = new RequestBody(incoming, outgoing, this.budget);
     const abandoned = new AbortController();
     outgoing.once('close', () => outgoing.writableEnded || abandoned.abort());
-    const response = await this.handler(toRequest(incoming, body, abandoned.signal)).finally(() =>
-      body.release(),
-    );
+    const request = toRequest(incoming, body, abandoned.signal);
+    const plain = await this.handler(request).finally(() => body.release());
+    const response = isSameMachine(incoming.socket) ? plain : await compressed(request, plain);
 
-    if (this.closing) outgoing.setHeader('connection', 'close');
+    // After a stream too, since one that ends for a shutdown must not leave an idle connection behind.
+    if (this.closing || response.stream) outgoing.setHeader('connection', 'close');
     outgoing.writeHead(response.status, headersOf(response));
+    if (response.stream && request.method !== 'HEAD') {
+      if (this.closing) abandoned.abort();
+      this.streams.add(abandoned);
+      outgoing.write(response.body);
+      const pieces = response.stream({ signal: abandoned.signal, isBuffered: false });
+      return sendPieces(outgoing, pieces).finally(() => this.streams.delete(abandoned));
+    }
     if (incoming.complete) {
       outgoing.end(response.body);
       return;
@@ -100,7 +114,12 @@ function asUtf8(value: string): string {
   return /[\x80-\xff]/.test(value) ? Buffer.from(value, 'latin1').toString() : value;
 }
 
-function headersOf({ status, headers, body }: HttpResponse): Record<string, string | number> {
-  const length = status === 204 ? undefined : { 'content-length': Buffer.byteLength(body) };
+/** Compression pays only where a network is slower than it is. */
+function isSameMachine({ localAddress, remoteAddress }: Socket): boolean {
+  return localAddress === remoteAddress;
+}
+
+function headersOf({ status, headers, body, stream }: HttpResponse): Record<string, string | number> {
+  const length = status === 204 || stream ? undefined : { 'content-length': Buffer.byteLength(body) };
   return { ...headers, ...length, 'x-content-type-options': 'nosniff' };
 }

@@ -17,6 +17,19 @@ export interface HttpResponse {
   /** Names in lower case. */
   readonly headers: Readonly<Record<string, string>>;
   readonly body: Uint8Array | string;
+  /**
+   * What follows `body`, in pieces that are asked for as the client takes them. It is not called for HEAD.
+   * The status has gone by then, so a failure must be told in the text: a throw cuts the connection.
+   */
+  readonly stream?: (delivery: Delivery) => AsyncIterable<string>;
+}
+
+/** How a streamed body reaches its client. */
+export interface Delivery {
+  /** Aborts when the stream should end: the client left, the server is stopping, or the function's time is nearly up. */
+  readonly signal: AbortSignal;
+  /** True behind a gateway, where the client sees nothing until the stream ends, and all of it must fit one reply. */
+  readonly isBuffered: boolean;
 }
 
 /** Never rejects: every failure is a response. */

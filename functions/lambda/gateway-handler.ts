@@ -13,9 +13,10 @@ import { UnavailableError } from '../../shared/errors.ts';
 import type { IngestDependencies } from '../../shared/ingest/ingestor.ts';
 import type { ObjectStore } from '../../shared/store/object-store.ts';
 import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
+import { compressed } from '../http/compression.ts';
 import { addCorsHeaders, withCors } from '../http/cors.ts';
 import { failureOf, failureResponse } from '../http/failures.ts';
-import type { HttpHandler, HttpRequest } from '../http/messages.ts';
+import type { HttpHandler, HttpRequest, HttpResponse } from '../http/messages.ts';
 import { createRouter, type Route } from '../http/router.ts';
 import { withDeadline } from './deadline.ts';
 import { type Environment, readEnvironment } from './environment.ts';
@@ -75,9 +76,18 @@ export function gatewayHandler(
         router ??= setUp();
         const request = requestOf(event);
         const response = await router({ ...request, signal });
-        return resultOf(request.method === 'HEAD' ? { ...response, body: '' } : response);
+        if (request.method === 'HEAD') return resultOf({ ...response, body: '' });
+        return resultOf(await compressed(request, await gathered(response, signal)));
       }),
     );
+}
+
+/** The gateway sends nothing until the function has returned. */
+async function gathered({ stream, ...response }: HttpResponse, signal: AbortSignal): Promise<HttpResponse> {
+  if (!stream) return response;
+  let body = Buffer.from(response.body).toString();
+  for await (const piece of stream({ signal, isBuffered: true })) body += piece;
+  return { ...response, body };
 }
 
 /** What decides the form of a failure, even when the event itself is the trouble. */
