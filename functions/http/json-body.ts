@@ -8,6 +8,8 @@ import type { HttpRequest } from './messages.ts';
 
 const MAX_PROBLEMS_SHOWN = 5;
 
+type Noun = 'field' | 'parameter';
+
 /**
  * An API request's body, checked against `schema`. Integers past 2^53 arrive as `bigint`, and an empty body as `{}`.
  * The content type is ignored, since `curl -d` calls everything a form. Use `z.strictObject` to catch misspelt fields.
@@ -19,10 +21,15 @@ export async function readJsonBody<T>(request: HttpRequest, schema: z.ZodType<T>
 
 /** For a route that must see the body to choose its schema. */
 export function checkBody<T>(body: unknown, schema: z.ZodType<T>): T {
-  const parsed = schema.safeParse(body, { reportInput: true });
+  return checkInput(body, schema, 'field');
+}
+
+/** Throws a 400 that says what is wrong with each of the input's parts, which it calls by `noun`. */
+export function checkInput<T>(input: unknown, schema: z.ZodType<T>, noun: Noun): T {
+  const parsed = schema.safeParse(input, { reportInput: true });
   if (parsed.success) return parsed.data;
   const fields = schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
-  const problems = parsed.error.issues.flatMap((issue) => describe(issue, fields));
+  const problems = parsed.error.issues.flatMap((issue) => describe(issue, fields, noun));
   throw new RequestError(400, 'invalid_request', problems.slice(0, MAX_PROBLEMS_SHOWN).join(' '));
 }
 
@@ -44,13 +51,13 @@ function parse(bytes: Uint8Array, encoding: string | undefined): unknown {
   }
 }
 
-function describe(issue: z.core.$ZodIssue, fields: readonly string[]): string[] {
+function describe(issue: z.core.$ZodIssue, fields: readonly string[], noun: Noun): string[] {
   const path = z.core.toDotPath(issue.path);
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) =>
       path
         ? `${quote(path)} has no field ${quote(key)}.`
-        : `There is no field ${quote(key)}.${hint(key, fields)}`,
+        : `There is no ${noun} ${quote(key)}.${hint(key, fields, noun)}`,
     );
   }
   const subject = path ? quote(path) : 'The body';
@@ -58,11 +65,11 @@ function describe(issue: z.core.$ZodIssue, fields: readonly string[]): string[] 
   return [`${subject}: ${issue.message.replace(/^Invalid (input|option): /, '').replace(/\.$/, '')}.`];
 }
 
-function hint(key: string, fields: readonly string[]): string {
+function hint(key: string, fields: readonly string[], noun: Noun): string {
   if (fields.length === 0) return '';
   const typed = key.slice(0, 80).toLowerCase();
   const nearest = closest(typed, fields);
   return distance(typed, nearest) <= 2
     ? ` Did you mean ${quote(nearest)}?`
-    : ` The fields are ${fields.join(', ')}.`;
+    : ` The ${noun}s are ${fields.join(', ')}.`;
 }
