@@ -1,8 +1,10 @@
+import { possibleCompanionPaths } from '../companions/store-companions.ts';
 import { tableLimits, upkeepLimits } from '../limits.ts';
 import { ledgerPrefix, sliceKey } from '../table/batch-ledger.ts';
 import { DeltaLog } from '../table/delta-log.ts';
 import { logPrefix, parseLogKey } from '../table/log-keys.ts';
 import { type CleanUpMarks, readMarks, updateMarks } from './clean-up-marks.ts';
+import { auditCompanions } from './companion-upkeep.ts';
 import type { Steps, TableVisit } from './table-visit.ts';
 
 const { fileGraceMs, ledgerRetentionMs, logRetentionMs, sweepIntervalMs } = upkeepLimits;
@@ -17,6 +19,7 @@ export async function* cleanUp(visit: TableVisit): Steps {
   yield* deleteRemovedFiles(visit, marks.removedThrough, now - fileGraceMs);
   if (!isSweepDue(marks, now)) return;
   yield* deleteOrphans(visit, now - fileGraceMs);
+  yield* deletePaths(visit, await auditCompanions(visit, now - fileGraceMs));
   yield* trimLog(visit, now - logRetentionMs);
   yield* trimLedger(visit, now - ledgerRetentionMs);
   await updateMarks(visit, { sweptAt: now });
@@ -31,9 +34,9 @@ function isSweepDue({ sweptAt, rowsDeletedAt }: CleanUpMarks, now: number): bool
 async function* deleteRemovedFiles(visit: TableVisit, after: number, through: number): Steps {
   const due = [...visit.snapshot.tombstones].filter(([, at]) => at > after && at <= through);
   if (due.length === 0) return;
-  yield* deleteKeys(
+  yield* deletePaths(
     visit,
-    due.map(([path]) => `${visit.table.folder}${path}`),
+    due.flatMap(([path]) => [...possibleCompanionPaths(path, visit.stream.signal), path]),
   );
   await updateMarks(visit, { removedThrough: through });
 }
@@ -54,10 +57,7 @@ async function* deleteOrphans(visit: TableVisit, cutoff: number): Steps {
   // A disk that ignores case may list a partition's folder in another case than the log has.
   const needed = new Set([...files.keys(), ...recentlyRemoved].map((path) => path.toLowerCase()));
   const orphans = suspects.filter((path) => !needed.has(path.toLowerCase()));
-  yield* deleteKeys(
-    visit,
-    orphans.map((path) => `${table.folder}${path}`),
-  );
+  yield* deletePaths(visit, orphans);
 }
 
 /** Keeps the newest checkpoint from before `cutoff`, the commit of the same version, and all that follows. */
@@ -88,6 +88,13 @@ async function* trimLedger(visit: TableVisit, cutoff: number): Steps {
     expired.push(key);
   }
   yield* deleteKeys(visit, expired);
+}
+
+function deletePaths(visit: TableVisit, paths: readonly string[]): Steps {
+  return deleteKeys(
+    visit,
+    paths.map((path) => `${visit.table.folder}${path}`),
+  );
 }
 
 async function* deleteKeys(visit: TableVisit, keys: readonly string[]): Steps {

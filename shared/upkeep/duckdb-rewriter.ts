@@ -2,6 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { buildCompanions, type CompanionOutcome } from '../companions/build-companions.ts';
+import type { CompanionKind, CompanionSource } from '../companions/companion-kind.ts';
+import { companionKindsOf } from '../companions/companion-kinds.ts';
 import { type FileSource, fileSourceOf } from '../duckdb/file-source.ts';
 import { filesRelation, type LocalDataFile } from '../duckdb/files-relation.ts';
 import { openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
@@ -11,6 +14,8 @@ import { duckDbSessionSql } from '../sql/duckdb-session.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { tableFolder } from '../streams/stream.ts';
 import type { TableColumn, TableSchema } from '../table/columns.ts';
+import type { DataFile } from '../table/snapshot.ts';
+import { rowsIn } from './file-facts.ts';
 import { parquetOptions, sortOrders } from './file-layout.ts';
 import { readStatistics } from './read-statistics.ts';
 import { explainRewriteError } from './rewrite-errors.ts';
@@ -37,7 +42,11 @@ interface Workspace {
   readonly connection: DuckDBConnection;
   readonly files: readonly LocalDataFile[];
   readonly outputPath: string;
+  /** Builds companions for a file on this machine. */
+  companionsFor(file: FinishedFile, kinds?: readonly CompanionKind[]): Promise<CompanionOutcome>;
 }
+
+type FinishedFile = Pick<CompanionSource, 'path' | 'size' | 'rowCount'>;
 
 const settingsSql = [
   // One thread leaves the others to ingest and queries, and keeps rows in order without buffering them.
@@ -110,8 +119,23 @@ export class DuckDbRewriter implements Rewriter {
     });
   }
 
+  buildCompanions(
+    input: FileSet,
+    kindsOf: (file: DataFile) => readonly CompanionKind[],
+    signal: AbortSignal,
+  ): Promise<Map<string, CompanionOutcome>> {
+    return this.inWorkspace(input, undefined, signal, async ({ files, companionsFor }) => {
+      const outcomes = new Map<string, CompanionOutcome>();
+      for (const [index, file] of input.files.entries()) {
+        const local = { ...file, ...files[index], rowCount: rowsIn([file], input.schema) };
+        outcomes.set(file.path, await companionsFor(local, kindsOf(file)));
+      }
+      return outcomes;
+    });
+  }
+
   private inWorkspace<T>(
-    { stream, files }: FileSet,
+    { stream, schema, files }: FileSet,
     predicate: RowPredicate | undefined,
     signal: AbortSignal,
     work: (workspace: Workspace) => Promise<T>,
@@ -123,11 +147,21 @@ export class DuckDbRewriter implements Rewriter {
       const lease = await this.source.lease(objects, signal);
       const local = files.map((file) => ({ ...file, path: lease.pathOf(keyOf(file.path)) }));
       const keysByPath = new Map(objects.map(({ key }) => [lease.pathOf(key), key]));
-      return this.withDuckDb(predicate ? duckDbSessionSql : [], signal, (connection, outputPath) =>
-        work({ connection, files: local, outputPath }).catch((error: unknown) => {
-          throw explainRewriteError(error, keysByPath, predicate !== undefined);
-        }),
-      ).finally(() => lease.release());
+      const explain = (error: unknown): unknown =>
+        explainRewriteError(error, keysByPath, predicate !== undefined);
+      return this.withDuckDb(predicate ? duckDbSessionSql : [], signal, (connection, outputPath) => {
+        const shared = { connection, signal: stream.signal, schema, outputPath: `${outputPath}.companion` };
+        const companionsFor: Workspace['companionsFor'] = async (
+          file,
+          kinds = companionKindsOf(stream.signal),
+        ) => {
+          const { built, failures } = await buildCompanions(kinds, { ...file, ...shared }, signal);
+          return { built, failures: failures.map(explain) };
+        };
+        return work({ connection, files: local, outputPath, companionsFor }).catch((error: unknown) => {
+          throw explain(error);
+        });
+      }).finally(() => lease.release());
     });
     this.lastTurn = turn.catch(() => undefined);
     return turn;
@@ -177,10 +211,10 @@ async function write(
   const options = await parquetOptions(connection, rows, columns);
   const query = `SELECT ${selected.join(', ')} FROM ${rows} t ${clause}`;
   await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${options.join(', ')})`);
-  return {
-    statistics: await readStatistics(connection, outputPath, schema),
-    bytes: await readFile(outputPath),
-  };
+  const statistics = await readStatistics(connection, outputPath, schema);
+  const bytes = await readFile(outputPath);
+  const { built } = await workspace.companionsFor({ path: outputPath, size: bytes.length, ...statistics });
+  return { bytes, statistics, companions: built };
 }
 
 /** A column that no input has would cost sorting time and footer space, only to read as null all the same. */

@@ -1,8 +1,11 @@
+import { companionsOf } from '../companions/companion-tags.ts';
+import { putCompanions } from '../companions/store-companions.ts';
 import { FormatError } from '../errors.ts';
 import type { Change } from '../table/commit-file.ts';
 import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
+import { withTags } from './retag.ts';
 import type { RewrittenFile } from './rewriter.ts';
 import type { TableVisit } from './table-visit.ts';
 
@@ -45,8 +48,9 @@ export async function replaceFiles(
     const { partitionValues } = latest.files.get(first.path) ?? first;
     const path = new DataPaths(latest).next(partitionValues);
     const stats = formatStatistics(output.statistics);
-    add.push({ path, partitionValues, size: output.bytes.length, modifiedAt: clock.now(), stats, tags });
+    const file = { path, partitionValues, size: output.bytes.length, modifiedAt: clock.now(), stats, tags };
     await putDataFile(store, `${table.folder}${path}`, output.bytes);
+    add.push(withTags(file, await putCompanions(store, table.folder, path, output.companions)));
   }
   const committed = await table.commit((snapshot) => {
     const live = snapshot.files.get(first.path);
@@ -57,6 +61,6 @@ export async function replaceFiles(
   });
   if (committed) return add;
   // No commit names it, and it may hold rows that the winner deleted.
-  await store.delete(add.map(({ path }) => `${table.folder}${path}`));
+  await store.delete([...add.flatMap(companionsOf), ...add].map(({ path }) => `${table.folder}${path}`));
   return undefined;
 }

@@ -1,3 +1,5 @@
+import type { CompanionOutcome } from '../companions/build-companions.ts';
+import type { BuiltCompanion, CompanionKind } from '../companions/companion-kind.ts';
 import type { StreamRef } from '../streams/stream.ts';
 import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { DataFile, FileStatistics } from '../table/snapshot.ts';
@@ -20,6 +22,8 @@ export interface RewrittenFile {
   readonly bytes: Uint8Array;
   /** Read back from `bytes`, so that the row count proves something. */
   readonly statistics: FileStatistics;
+  /** Made from `bytes` too. One that failed is left out, for a later pass to make or to report. */
+  readonly companions: readonly BuiltCompanion[];
 }
 
 export interface TraceCriteria {
@@ -65,6 +69,12 @@ export interface Rewriter {
   findTraces(input: FileSet, criteria: TraceCriteria, signal: AbortSignal): Promise<TraceFindings>;
   /** Judges the spans that have not been judged. Undefined when there is none to judge yet. */
   thin(input: FileSet, verdicts: Verdicts, signal: AbortSignal): Promise<Thinned | undefined>;
+  /** Companions for files that stay as they are, by path. The files may be of several partitions. */
+  buildCompanions(
+    input: FileSet,
+    kindsOf: (file: DataFile) => readonly CompanionKind[],
+    signal: AbortSignal,
+  ): Promise<Map<string, CompanionOutcome>>;
 }
 
 /** The files did not fit in memory and spill space together. Fewer of them may. */

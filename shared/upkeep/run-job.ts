@@ -2,6 +2,7 @@ import { FormatError, RequestError, UnavailableError } from '../errors.ts';
 import { unknownStream } from '../streams/stream-names.ts';
 import { StreamRegistry } from '../streams/stream-registry.ts';
 import { Compaction } from './compaction.ts';
+import { addCompanions } from './companion-upkeep.ts';
 import { RowDeletion } from './delete-rows.ts';
 import { type JobProgress, type JobResult, progressSchema, resultOf, type UpkeepJob } from './job.ts';
 import { isOver, type JobRecord, JobRecords, newRecord } from './job-records.ts';
@@ -83,6 +84,7 @@ async function* jobSteps(
     // Compaction takes the files that its visit found, and these must include the thinned ones.
     const later = stream.settings.policies ? await TableVisit.start(context, stream, signal) : visit;
     yield* new Compaction(later, progress.compacted).complete();
+    yield* addCompanions(later, 0);
   }
   const { id, kind } = job;
   context.monitor.info('A job finished', { job: id, kind, stream: stream.name, ...resultOf(kind, progress) });

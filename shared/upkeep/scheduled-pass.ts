@@ -6,6 +6,7 @@ import type { StreamRecord } from '../streams/stream-record.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
 import { cleanUp } from './clean-up.ts';
 import { Compaction } from './compaction.ts';
+import { addCompanions } from './companion-upkeep.ts';
 import { dropTables } from './drop-tables.ts';
 import { compactCountsSchema } from './job.ts';
 import { applyRetention } from './retention.ts';
@@ -54,7 +55,7 @@ export class ScheduledPass {
     }
   }
 
-  /** Never throws. Compaction comes last, since it alone can have more to do than any pass has time for. */
+  /** Never throws. Compaction and companions come last, since they alone can have more to do than any pass has time for. */
   private async *tend(record: StreamRecord): Steps {
     const report = (error: unknown): undefined => this.report(record, error);
     const stream = await this.entries
@@ -71,6 +72,7 @@ export class ScheduledPass {
       applyTailSampling(visit),
       applyTiering(visit),
       compaction.scheduled(),
+      addCompanions(visit, upkeepLimits.maxFreshWaitMs),
     ]) {
       try {
         if (!this.signal.aborted) yield* steps;

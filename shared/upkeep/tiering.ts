@@ -3,6 +3,7 @@ import type { DataFile } from '../table/snapshot.ts';
 import { DAY_MS } from '../time-units.ts';
 import { isAtRest } from './compaction-plan.ts';
 import { byPartition, fileTags, newestRowOf } from './file-facts.ts';
+import { retag } from './retag.ts';
 import { minimumStayDays } from './storage-classes.ts';
 import type { Steps, TableVisit } from './table-visit.ts';
 
@@ -24,13 +25,11 @@ export async function* applyTiering(visit: TableVisit): Steps {
       signal.throwIfAborted();
       await store.setStorageClass(`${table.folder}${path}`, storageClass);
     }
-    await table.commit((snapshot) => {
-      // Adding a file that has been removed meanwhile would bring its rows back.
-      const add = files
-        .filter(({ path }) => snapshot.files.has(path))
-        .map((file) => ({ ...file, tags: { ...file.tags, [fileTags.storageClass]: storageClass } }));
-      return add.length > 0 ? { operation: 'TIER', dataChange: false, add } : undefined;
-    });
+    await retag(
+      table,
+      'TIER',
+      new Map(files.map(({ path }) => [path, { [fileTags.storageClass]: storageClass }])),
+    );
     yield;
   }
 }

@@ -1,5 +1,6 @@
 import { parquetReadObjects } from 'hyparquet';
 import { ZSTDDecoder } from 'zstddec';
+import { companionKindsOf } from '../../../shared/companions/companion-kinds.ts';
 import { FormatError } from '../../../shared/errors.ts';
 import type { ObjectStore } from '../../../shared/store/object-store.ts';
 import { tableFolder } from '../../../shared/streams/stream.ts';
@@ -40,13 +41,23 @@ export function lightRewriter(store: ObjectStore, rowFiles: RowFiles): Rewriter 
         return rowFiles.rowsIn(key, object.bytes);
       }),
     );
+  const companionsOf = (rows: string[]) =>
+    companionKindsOf('logs').map((format, index) => ({
+      format,
+      content: index === 0 ? { bytes: Buffer.from(JSON.stringify(rows)) } : undefined,
+    }));
   const write = (rows: string[]) => ({
     bytes: Buffer.from(JSON.stringify(rows)),
     statistics: { rowCount: rows.length, columns: new Map() },
+    companions: companionsOf(rows),
   });
   return {
     merge: async (input) => write((await read(input)).flat()),
     without: async (input) => write((await read(input)).flat().filter((row) => !isPrivate(row))),
+    buildCompanions: async (input) => {
+      const outcomes = (await read(input)).map((rows) => ({ built: companionsOf(rows), failures: [] }));
+      return new Map(input.files.map(({ path }, index) => [path, outcomes[index]]));
+    },
     countMatches: async (input) => (await read(input)).map((rows) => rows.filter(isPrivate).length),
   };
 }
