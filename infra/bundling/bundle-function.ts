@@ -5,7 +5,7 @@ import { bindingName, type Cpu, duckDbBinding } from './duckdb-binding.ts';
 import { projectRoot } from './project-root.ts';
 
 /** An entry point in `functions/lambda`. */
-export type FunctionName = 'ingest' | 'writer' | 'api' | 'maintenance';
+export type FunctionName = 'ingest' | 'writer' | 'api' | 'maintenance' | 'tail';
 
 /** What the CommonJS packages in an ES module bundle expect to find. */
 const commonJsGlobals = [
@@ -14,8 +14,8 @@ const commonJsGlobals = [
   'const __dirname = import.meta.dirname;',
 ].join('\n');
 
-const parquetLoader = 'node_modules/parquet-wasm/node/parquet_wasm.js';
-const parquetWasm = 'node_modules/parquet-wasm/node/parquet_wasm_bg.wasm';
+const zstdLoader = 'node_modules/@bokuweb/zstd-wasm/dist/common/index.node.js';
+const zstdWasm = 'node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm';
 const duckDbLoader = 'node_modules/@duckdb/node-bindings/duckdb.js';
 
 /** Writes all that a function needs into `folder`, with its handler in `index.mjs`. */
@@ -39,7 +39,7 @@ export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): vo
   });
   const uses = (module: string): boolean =>
     Object.keys(metafile.inputs).some((path) => path.endsWith(module));
-  if (uses(parquetLoader)) copyFileSync(join(projectRoot, parquetWasm), join(folder, basename(parquetWasm)));
+  if (uses(zstdLoader)) copyFileSync(join(projectRoot, zstdWasm), join(folder, basename(zstdWasm)));
   if (uses(duckDbLoader)) {
     const binding = duckDbBinding(cpu, { timeoutMs: 300_000 });
     cpSync(binding, join(folder, 'node_modules', bindingName(cpu)), { recursive: true, dereference: true });

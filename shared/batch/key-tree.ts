@@ -83,10 +83,11 @@ export class KeyTree {
 
   private spells(spelling: Spelling, parent: KeyNode, start: number, end: number): boolean {
     const { length } = spelling;
+    const { view } = this.builder.arena;
     return (
       length === end - start &&
       spelling.parent === parent &&
-      areSame(this.builder.arena.view, start, spelling.start, length)
+      areSame(view, start, view, spelling.start, length)
     );
   }
 

@@ -65,7 +65,7 @@ export class JsonValues {
       const length = keyEnd - keyStart;
       if (reader.bytes[keyStart] === 0x24 || !isAscii(view, keyStart, keyEnd)) return false;
       for (let earlier = 0; earlier < index; earlier += 2) {
-        if (seenKeys[earlier + 1] === length && areSame(view, keyStart, seenKeys[earlier]!, length))
+        if (seenKeys[earlier + 1] === length && areSame(view, keyStart, view, seenKeys[earlier]!, length))
           return false;
       }
       seenKeys[index] = keyStart;

@@ -2,6 +2,8 @@ import pMap from 'p-map';
 import type { Batch } from '../batch/batch.ts';
 import type { Clock } from '../clock.ts';
 import { writerLimits } from '../limits.ts';
+import type { Compressor } from '../parquet/column-chunk.ts';
+import { encodeParquet, loadCompressor } from '../parquet/parquet-file.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { BatchSet } from '../table/batch-ledger.ts';
 import { ColumnNames } from '../table/column-names.ts';
@@ -11,9 +13,8 @@ import type { DeltaTable } from '../table/delta-table.ts';
 import { repartitioned } from '../table/partition-values.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
-import { denseColumns } from './dense-column.ts';
+import { fileColumns } from './file-columns.ts';
 import { fileStatistics } from './file-statistics.ts';
-import { encodeParquet } from './parquet-file.ts';
 import { Partitioner } from './partitioner.ts';
 import { placeBatch } from './placed-batch.ts';
 import { type FilePlan, planFiles } from './plan-files.ts';
@@ -71,8 +72,9 @@ async function writeFiles(
     new Partitioner(snapshot),
   );
   const paths = new DataPaths(snapshot);
+  const compressor = await loadCompressor();
   const write = async (plan: FilePlan): Promise<DataFile> => {
-    const { bytes, stats } = encodeFile(schema, plan);
+    const { bytes, stats } = encodeFile(schema, plan, compressor);
     const path = paths.next(plan.partition);
     const modifiedAt = clock.now();
     await putDataFile(store, table.folder + path, bytes);
@@ -81,9 +83,12 @@ async function writeFiles(
   return pMap(plans, write, { concurrency: writerLimits.uploadConcurrency });
 }
 
-/** Synchronous, so that only one file at a time is laid out in memory. */
-function encodeFile(schema: TableSchema, plan: FilePlan): { bytes: Uint8Array; stats: string } {
-  const columns = denseColumns(schema, plan);
+function encodeFile(
+  schema: TableSchema,
+  plan: FilePlan,
+  compressor: Compressor,
+): { bytes: Uint8Array; stats: string } {
+  const columns = fileColumns(schema, plan);
   const stats = formatStatistics(fileStatistics(schema, columns, plan.rowCount));
-  return { bytes: encodeParquet(columns, plan.rowCount), stats };
+  return { bytes: encodeParquet(columns, plan.rowCount, compressor), stats };
 }

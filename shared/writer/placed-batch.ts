@@ -39,6 +39,13 @@ export function placeBatch(batch: Batch, names: ColumnNames): PlacedBatch {
   }
   const time = columns.get('p_time_ns');
   if (time?.starts.length !== rowCount) throw new FormatError('The batch has rows without a time.');
+  const times = new BigInt64Array(time.data.buffer, time.data.byteOffset, rowCount);
+  columns.set('p_timestamp', {
+    ...time,
+    source: 'p_timestamp',
+    type: 'timestamp',
+    data: timestampsOf(times),
+  });
   const extra = homeless.length > 0 ? new ExtraKeys(homeless) : undefined;
   const rowBytes = measureRows(rowCount, columns.values());
   if (extra) for (let row = 0; row < rowCount; row++) rowBytes[row]! += extra.lengthAt(row);
@@ -48,8 +55,15 @@ export function placeBatch(batch: Batch, names: ColumnNames): PlacedBatch {
     extra,
     rowBytes,
     partitionTexts: (names.schema.customPartitions ?? []).map((partition) => textsOf(batch, partition)),
-    times: new BigInt64Array(time.data.buffer, time.data.byteOffset, rowCount),
+    times,
   };
+}
+
+/** Delta's timestamps count microseconds, and Athena can fail on any that is not a whole millisecond. */
+function timestampsOf(times: BigInt64Array): Uint8Array {
+  const timestamps = new BigInt64Array(times.length);
+  for (let row = 0; row < times.length; row++) timestamps[row] = (times[row]! / 1_000_000n) * 1000n;
+  return new Uint8Array(timestamps.buffer);
 }
 
 function textsOf({ rowCount, columns }: Batch, { source }: CustomPartition): (string | null)[] {

@@ -37,7 +37,7 @@ test('ingest stands alone, with no query engine or Parquet code', () => {
 test('the writer stands alone, with its WebAssembly', () => {
   const { files, result } = bundleAndCall('writer', { Records: [] });
   expect(result).toEqual({ batchItemFailures: [] });
-  expect(files).toContain('parquet_wasm_bg.wasm');
+  expect(files).toContain('zstd.wasm');
 });
 
 describe("DuckDB's package for another machine", () => {

@@ -1,0 +1,11 @@
+const MiB = 2 ** 20;
+
+export const parquetLimits = {
+  /** A data page's values before compression. Beyond: the next batch starts another page. */
+  pageBytes: 1 * MiB,
+  /** The distinct values of a file's column. Beyond: it is written without a dictionary. */
+  maxDictionaryBytes: 1 * MiB,
+  maxDictionaryValues: 32_768,
+  /** Values tried in one lookup, which only those made to collide will reach. Beyond: as above. */
+  maxDictionaryProbes: 128,
+} as const;
