@@ -8,12 +8,14 @@ import { type Benchmark, buildWorkloads, measurer } from './harness.ts';
 import { importBenchmark } from './import.ts';
 import { ingestBenchmark } from './ingest.ts';
 import { jsonBenchmark } from './json.ts';
+import { queriesBenchmark } from './queries.ts';
 import { printReport } from './report.ts';
 
 /** `npm run bench -- [NAME...] [--runs N]`. Exits with 1 when a target is missed, and 2 when it cannot measure. */
 
 const benchmarks = new Map<string, Benchmark>([
   ['ingest', ingestBenchmark],
+  ['queries', queriesBenchmark],
   ['json', jsonBenchmark],
   ['import', importBenchmark],
 ]);
