@@ -2,6 +2,7 @@ import { FormatError, RequestError, UnavailableError } from '../../shared/errors
 import { encodeStatus, encodingOf, mediaTypes, type PartialSuccess } from '../../shared/otlp/responses.ts';
 import { isFromFirehose } from '../../shared/protocols/firehose-headers.ts';
 import { type HttpRequest, type HttpResponse, jsonResponse } from './messages.ts';
+import { prometheusFailure } from './prometheus-failure.ts';
 
 export interface Failure {
   readonly status: number;
@@ -28,14 +29,14 @@ export const firehosePath = '/api/v1/ingest/firehose';
 const MAX_FIREHOSE_MESSAGE = 8192;
 
 /**
- * A `google.rpc.Status` in the request's encoding on OTLP paths, AWS's own shape for Firehose, and
- * `{error: {code, message}}` elsewhere.
+ * A `google.rpc.Status` in the request's encoding on OTLP paths, Firehose's and Prometheus's own shapes
+ * for them, and `{error: {code, message}}` elsewhere.
  */
 export function failureResponse(
   request: Pick<HttpRequest, 'path' | 'headers'>,
   failure: Failure,
 ): HttpResponse {
-  const { status, code, message } = failure;
+  const { status, message } = failure;
   const headers: Record<string, string> = {};
   if (status === 401) headers['www-authenticate'] = 'Bearer realm="lakelet"';
   if (status === 503) headers['retry-after'] = '1';
@@ -44,11 +45,19 @@ export function failureResponse(
     headers['content-type'] = mediaTypes[encoding];
     return { status, headers, body: encodeStatus(encoding, status, message) };
   }
-  const response =
-    isFromFirehose(request.headers) || request.path === firehosePath
-      ? firehoseFailure(request.headers['x-amz-firehose-request-id'], failure)
-      : jsonResponse({ error: { code, message } }, status);
+  const response = inCallersShape(request, failure);
   return { ...response, headers: { ...response.headers, ...headers } };
+}
+
+function inCallersShape(
+  { path, headers }: Pick<HttpRequest, 'path' | 'headers'>,
+  failure: Failure,
+): HttpResponse {
+  if (isFromFirehose(headers) || path === firehosePath)
+    return firehoseFailure(headers['x-amz-firehose-request-id'], failure);
+  if (/^\/prometheus\/api\/v1\/(?!write)/.test(path)) return prometheusFailure(failure);
+  const { status, code, message } = failure;
+  return jsonResponse({ error: { code, message } }, status);
 }
 
 /** Never a 413, after which Firehose drops the delivery. After any other it goes to the backup bucket. */

@@ -44,7 +44,7 @@ export function streamInfo({ createdAt, signal, settings }: Stream, snapshot: Sn
     streamType: 'UserDefined',
     logSource: [{ log_source_format: format, fields: [] }],
     telemetryType: signal === 'json' ? 'logs' : signal,
-    hotTierEnabled: false,
+    hotTierEnabled: settings.hotTierBytes !== undefined,
     inferTimestamp: false,
   };
 }

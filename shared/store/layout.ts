@@ -10,6 +10,8 @@ export const prefixes = {
   spill: 'spill/',
   /** Records of queries that are being polled. Expires by lifecycle rule. */
   queries: 'queries/',
+  /** The WebSocket connections of a deployment. Expires by lifecycle rule. */
+  tail: 'tail/',
   /** Athena's output location. Expires by lifecycle rule. */
   athenaResults: 'athena-results/',
 } as const;
