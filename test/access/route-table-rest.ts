@@ -1,0 +1,3 @@
+import type { Expectation } from './route-table.ts';
+
+export const restTable: Record<string, Expectation> = {};
