@@ -1,9 +1,13 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { everydayRequests, extendedQueries, plainQueries } from '../sql/everyday-queries.ts';
+import { isThorough } from '../support/thorough.ts';
 import { askTrino } from './outside-readers.ts';
 import { useDeployment } from './use-deployment.ts';
 
 const lakelet = useDeployment('http');
+
+/** Trino takes about a second for each. `npm test` checks them all on DuckDB, against recorded answers. */
+const isChosen = (_sql: string, index: number) => isThorough || index % 2 === 0;
 
 /** Engines add doubles in different orders, so the last few bits of a sum may differ. */
 function rounded(value: unknown): unknown {
@@ -46,12 +50,12 @@ beforeAll(async () => {
 describe("Athena's own SQL gives the same rows on both engines as it does on Trino untouched", () => {
   it('is a list of at least 60 queries', () => expect(plainQueries.length).toBeGreaterThanOrEqual(60));
 
-  it.each(plainQueries)('%s', async (sql) => {
+  it.each(plainQueries.filter(isChosen))('%s', async (sql) => {
     const [rows, untouched] = await Promise.all([expectEnginesToAgree(sql), askTrino(lakelet, sql)]);
     expect(oneSpelling(rows)).toEqual(oneSpelling(untouched.rows));
   });
 });
 
 describe("Lakelet's additions give the same rows on both engines", () => {
-  it.each(extendedQueries)('%s', expectEnginesToAgree);
+  it.each(extendedQueries.filter(isChosen))('%s', expectEnginesToAgree);
 });

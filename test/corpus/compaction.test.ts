@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { bytesIn } from '../../shared/upkeep/file-facts.ts';
 import { astronomyFile, readCorpusFile } from '../support/otlp-corpus.ts';
+import { isThorough } from '../support/thorough.ts';
 import { Lake } from '../upkeep/lake.ts';
 
 /** Equal for the same rows in any order. */
@@ -11,10 +12,12 @@ function digestOf(rows: object[]) {
   return createHash('md5').update(lines.sort().join()).digest('hex');
 }
 
-it.each([
+const captures = [
   { file: astronomyFile, rows: 64_151, maxBytesPerRow: 42 },
   { file: 'stef/hostandcollector-otelmetrics.zst', rows: 208_352, maxBytesPerRow: 1.5 },
-])(
+];
+
+it.each(isThorough ? captures : captures.slice(0, 1))(
   'compacts $file into at most $maxBytesPerRow bytes a row, and changes no value',
   async (capture) => {
     const { signal, requests } = await readCorpusFile(capture.file);

@@ -4,17 +4,18 @@ import { astronomyFile, corpusFiles, readCorpusFile } from '../support/otlp-corp
 import { recordLines, recordsOf } from '../support/otlp-records.ts';
 import { decodeRequest } from '../support/otlp-reference.ts';
 import { useOtlpServer } from '../support/otlp-server.ts';
+import { isThorough } from '../support/thorough.ts';
 
 const otlp = useOtlpServer();
 const samplesPerFile = 12;
 const rowsPerExport = 2000;
 
 /** Sends a file's requests in order, and decodes them with the independent decoder. */
-async function load(path: string) {
+async function load(path: string, everyNth = 1) {
   const { signal, encoding, requests } = await readCorpusFile(path);
   const stream = otlp.stream(signal, encoding);
   const records = [];
-  for (const body of requests) {
+  for (const body of requests.filter((_, index) => index % everyNth === 0)) {
     await stream.accept(body);
     for (const record of recordsOf(signal, decodeRequest(signal, encoding, body))) records.push(record);
   }
@@ -97,7 +98,7 @@ async function expectRow(stream, signal, item) {
 
 describe('a recorded file goes in over HTTP, and comes out as the independent decoder reads it:', () => {
   it.each(corpusFiles())('%s', async (path) => {
-    const { signal, stream, records } = await load(path);
+    const { signal, stream, records } = await load(path, path.endsWith('.zst') && !isThorough ? 5 : 1);
     expect(records.length).toBeGreaterThan(0);
     expect(await stream.count()).toBe(records.length);
 

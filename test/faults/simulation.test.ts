@@ -1,12 +1,15 @@
 import { expect, it } from 'vitest';
+import { isThorough } from '../support/thorough.ts';
 import { faults } from './simulation/faulty-store.ts';
 import { simulateSeed } from './simulation/simulate.ts';
 
 /** `LAKELET_SEED=123` replays one seed. */
 const { LAKELET_SEED } = process.env;
-const seeds = LAKELET_SEED ? [Number(LAKELET_SEED)] : Array.from({ length: 1000 }, (_, seed) => seed);
+const seeds = LAKELET_SEED
+  ? [Number(LAKELET_SEED)]
+  : Array.from({ length: isThorough ? 1000 : 150 }, (_, seed) => seed);
 
-it('keeps every acknowledged row exactly once, and every query whole, over 1,000 seeds', async () => {
+it(`keeps every acknowledged row exactly once, and every query whole, over ${seeds.length} seeds`, async () => {
   const seedsWith = new Map<string, number>();
   for (const seed of seeds) {
     const { tally } = await simulateSeed(seed);
