@@ -1,9 +1,12 @@
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { AthenaClient } from '@aws-sdk/client-athena';
 import { AthenaEngine } from '../../shared/aws/athena-engine.ts';
 import { clientConfig } from '../../shared/aws/client-config.ts';
 import { oldestMessageAge } from '../../shared/aws/sqs-age.ts';
 import { SqsQueue } from '../../shared/aws/sqs-queue.ts';
 import { SqsSender } from '../../shared/aws/sqs-sender.ts';
+import { HotTier } from '../../shared/hot-tier/hot-tier.ts';
 import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
 import { createQueryService } from '../../shared/query/query-service.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
@@ -20,7 +23,17 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
     workGroup: environment.LAKELET_WORKGROUP,
   });
   const scratch = duckDbRoom();
-  const duckDb = new DuckDbEngine({ store, ...scratch });
+  // Outside the scratch folder, so that a process which starts on a used disk finds it. It shares the room
+  // of an export's one file, since an instance serves one request at a time.
+  const folder = join(tmpdir(), 'lakelet-hot-tier');
+  const hotTier = new HotTier({
+    ...lake,
+    monitor,
+    folder,
+    sizeBytes: scratch.maxScratchBytes,
+    isFrozenWhenIdle: true,
+  });
+  const duckDb = new DuckDbEngine({ store, hotTier, ...scratch });
   const queue = new SqsQueue({
     queueUrl: environment.LAKELET_QUEUE_URL,
     deadLetterQueueUrl: environment.LAKELET_DEAD_LETTER_QUEUE_URL,
@@ -33,9 +46,11 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
     ...lake,
     keys,
     scratch,
+    hotTier,
+    webSocketUrl: environment.LAKELET_WEBSOCKET_URL,
     queue,
     monitor,
-    queries: createQueryService({ ...lake, engines: [athena, duckDb], serverless: true }),
+    queries: createQueryService({ ...lake, hotTier, engines: [duckDb, athena], serverless: true }),
     submit: (job) => jobs.send(encodeJson(job)).then(() => undefined),
   });
 });

@@ -1,9 +1,16 @@
 import { z } from 'zod';
 import { queryLimits } from '../../shared/limits.ts';
 import { encodeAnswer } from '../../shared/query/encode-answer.ts';
+import { encodeExplanation } from '../../shared/query/encode-explanation.ts';
 import { answerFormats } from '../../shared/query/pending-queries.ts';
 import { engineNames } from '../../shared/query/query-engine.ts';
-import type { Caller, QueryAnswer, QueryService, RunningQuery } from '../../shared/query/query-service.ts';
+import type {
+  Caller,
+  QueryAnswer,
+  QueryRequest,
+  QueryService,
+  RunningQuery,
+} from '../../shared/query/query-service.ts';
 import { paramsSchema } from '../../shared/query/request-params.ts';
 import { timeInputSchema } from '../../shared/query/time-range.ts';
 import { checkBody, readJsonBody } from '../http/json-body.ts';
@@ -16,7 +23,7 @@ const PATH = '/api/v1/query';
 const limitRule = `expected a whole number from 0 to ${queryLimits.maxRows}`;
 
 /** Generated clients send null for a field that is not set. */
-const bodySchema = z.strictObject({
+export const queryBodySchema = z.strictObject({
   sql: z.string().regex(/\S/, 'expected a SELECT, not empty text'),
   params: paramsSchema.optional(),
   start_time: timeInputSchema.nullish(),
@@ -36,17 +43,16 @@ export function queryRoutes(service: QueryService): Route[] {
         const json = await readJsonBody(context.request, z.unknown());
         if (isParseableQuery(json))
           return answerParseableQuery(service, json, context.request.query, callerOf(context));
-        const body = checkBody(json, bodySchema);
-        const request = {
-          sql: body.sql,
-          params: body.params,
-          startTime: body.start_time ?? undefined,
-          endTime: body.end_time ?? undefined,
-          limit: body.limit ?? undefined,
-          format: body.format ?? undefined,
-          engine: body.engine ?? undefined,
-        };
-        return respond(await service.run(request, callerOf(context)));
+        return respond(await service.run(requestOf(checkBody(json, queryBodySchema)), callerOf(context)));
+      },
+    },
+    {
+      method: 'POST',
+      path: `${PATH}/explain`,
+      access: 'query',
+      async handle(context) {
+        const request = requestOf(await readJsonBody(context.request, queryBodySchema));
+        return jsonResponse(encodeExplanation(await service.explain(request, callerOf(context))));
       },
     },
     {
@@ -65,6 +71,18 @@ export function queryRoutes(service: QueryService): Route[] {
       },
     },
   ];
+}
+
+function requestOf(body: z.infer<typeof queryBodySchema>): QueryRequest {
+  return {
+    sql: body.sql,
+    params: body.params,
+    startTime: body.start_time ?? undefined,
+    endTime: body.end_time ?? undefined,
+    limit: body.limit ?? undefined,
+    format: body.format ?? undefined,
+    engine: body.engine ?? undefined,
+  };
 }
 
 /** `Prefer: wait=SECONDS` (RFC 7240) asks for an id sooner, so that a client can cancel sooner. */

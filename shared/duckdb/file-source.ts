@@ -1,26 +1,36 @@
-import { randomUUID } from 'node:crypto';
-import { mkdir, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import pMap from 'p-map';
-import { RequestError, UnavailableError } from '../errors.ts';
+import { DiskCache } from '../hot-tier/disk-cache.ts';
 import { queryLimits } from '../limits.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ListedObject, ObjectStore } from '../store/object-store.ts';
 
 export type SizedObject = Pick<ListedObject, 'key' | 'size'>;
 
-/** Puts a store's data files where DuckDB can read them. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Puts a store's table files, which are under `prefixes.tables` and never change, where DuckDB can read them. */
 export interface FileSource {
   /** Holds every path that a lease gives. */
   readonly folder: string;
-  /** `objects` are distinct, and under `prefixes.tables`. */
+  /** The most that one lease can hold. */
+  readonly sizeBytes: number;
+  /** Whether a lease would fetch nothing for it. */
+  has(object: SizedObject): boolean;
+  /** `objects` are distinct. */
   lease(objects: readonly SizedObject[], signal: AbortSignal): Promise<FileLease>;
+  /** For a file that we read ourselves, such as an index. Undefined when there is no such object. */
+  read(object: SizedObject, range?: ByteRange): Promise<Uint8Array | undefined>;
 }
 
 export interface FileLease {
   /** Absolute, and valid until `release`. */
   pathOf(key: string): string;
+  /** Releases copies that proved unreadable, and drops those that nobody else holds, to be fetched again. */
+  discard(): Promise<void>;
   release(): Promise<void>;
 }
 
@@ -30,96 +40,23 @@ export interface ScratchOptions {
   readonly maxScratchBytes?: number;
 }
 
-const FETCH_CONCURRENCY = 16;
-/** With the concurrency, this bounds the memory that fetching takes. */
-const RANGE_BYTES = 8 * 2 ** 20;
-
 /** Files are read in place when the store is a folder, and otherwise fetched for the length of a lease. */
 export function fileSourceOf(store: ObjectStore, options: ScratchOptions = {}): FileSource {
   const localPath = store.localPath?.bind(store);
-  if (!localPath) return new ScratchFiles(store, options);
+  if (!localPath) {
+    return new DiskCache(store, {
+      folder: options.scratchFolder ?? join(tmpdir(), 'lakelet-files'),
+      sizeBytes: options.maxScratchBytes ?? queryLimits.maxScratchBytes,
+      keepsFiles: false,
+    });
+  }
   const pathOf = (key: string): string => resolve(localPath(key));
+  const nothing = async (): Promise<void> => {};
   return {
     folder: dirname(pathOf(`${prefixes.tables}any`)),
-    lease: async () => ({ pathOf, release: async () => {} }),
+    sizeBytes: Number.POSITIVE_INFINITY,
+    has: () => true,
+    lease: async () => ({ pathOf, discard: nothing, release: nothing }),
+    read: ({ key, size }, range) => store.getRange(key, range?.start ?? 0, range?.end ?? size),
   };
-}
-
-class ScratchFiles implements FileSource {
-  readonly folder: string;
-  private readonly maxBytes: number;
-  private leasedBytes = 0;
-
-  constructor(
-    private readonly store: ObjectStore,
-    options: ScratchOptions,
-  ) {
-    this.folder = resolve(options.scratchFolder ?? join(tmpdir(), 'lakelet-files'));
-    this.maxBytes = options.maxScratchBytes ?? queryLimits.maxScratchBytes;
-  }
-
-  async lease(objects: readonly SizedObject[], signal: AbortSignal): Promise<FileLease> {
-    const bytes = objects.reduce((sum, { size }) => sum + size, 0);
-    this.reserve(bytes);
-    const folder = join(this.folder, randomUUID());
-    const positions = new Map(objects.map(({ key }, position) => [key, position]));
-    const pathOf = (key: string): string => join(folder, `${positions.get(key)}.parquet`);
-    const release = async (): Promise<void> => {
-      this.leasedBytes -= bytes;
-      await rm(folder, { recursive: true, force: true });
-    };
-    try {
-      await mkdir(folder, { recursive: true, mode: 0o700 });
-      await this.fetchAll(objects, pathOf, signal);
-    } catch (error) {
-      await release();
-      throw error;
-    }
-    return { pathOf, release };
-  }
-
-  private reserve(bytes: number): void {
-    if (bytes > this.maxBytes) {
-      throw new RequestError(
-        400,
-        'scan_too_large',
-        `The query needs ${bytes} bytes of files, and DuckDB has room for ${this.maxBytes}. Narrow its time range, or run it on Athena.`,
-      );
-    }
-    if (this.leasedBytes + bytes > this.maxBytes) {
-      throw new UnavailableError("Other queries' files fill DuckDB's scratch folder.");
-    }
-    this.leasedBytes += bytes;
-  }
-
-  /** Settles only when no fetch is still writing, so that the folder can then be removed. */
-  private async fetchAll(
-    objects: readonly SizedObject[],
-    pathOf: (key: string) => string,
-    signal: AbortSignal,
-  ): Promise<void> {
-    const failed = new AbortController();
-    const stop = AbortSignal.any([signal, failed.signal]);
-    await pMap(
-      objects,
-      (object) => this.fetch(object, pathOf(object.key), stop).catch((error: unknown) => failed.abort(error)),
-      { concurrency: FETCH_CONCURRENCY },
-    );
-    stop.throwIfAborted();
-  }
-
-  private async fetch({ key, size }: SizedObject, path: string, signal: AbortSignal): Promise<void> {
-    signal.throwIfAborted();
-    const file = await open(path, 'wx');
-    try {
-      for (let start = 0; start < size; start += RANGE_BYTES) {
-        signal.throwIfAborted();
-        const bytes = await this.store.getRange(key, start, Math.min(size, start + RANGE_BYTES));
-        if (!bytes) throw new UnavailableError(`The data file ${key} is missing.`);
-        await file.appendFile(bytes);
-      }
-    } finally {
-      await file.close();
-    }
-  }
 }

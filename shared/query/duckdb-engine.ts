@@ -4,7 +4,9 @@ import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/nod
 import { type FileLease, type FileSource, fileSourceOf, type ScratchOptions } from '../duckdb/file-source.ts';
 import { filesRelation } from '../duckdb/files-relation.ts';
 import { loadDuckDb, openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
-import { messageOf } from '../errors.ts';
+import { messageOf, UnavailableError } from '../errors.ts';
+import { NoRoomError } from '../hot-tier/disk-cache.ts';
+import type { HotTier } from '../hot-tier/hot-tier.ts';
 import { queryLimits } from '../limits.ts';
 import { duckDbSessionSql } from '../sql/duckdb-session.ts';
 import type { ObjectStore } from '../store/object-store.ts';
@@ -18,6 +20,8 @@ import { encodedColumnReader } from './values.ts';
 
 export interface DuckDbEngineOptions extends ScratchOptions {
   readonly store: ObjectStore;
+  /** With none, files that are not in a folder are fetched for each query. */
+  readonly hotTier?: HotTier;
   /** Shared by the queries that run at once. */
   readonly memoryBytes?: number;
   /** By default, `queryLimits.maxDuckDbMs`. */
@@ -34,7 +38,7 @@ export class DuckDbEngine implements QueryEngine {
   private instance: Promise<DuckDBInstance> | undefined;
 
   constructor(private readonly options: DuckDbEngineOptions) {
-    this.files = fileSourceOf(options.store, options);
+    this.files = options.hotTier?.files ?? fileSourceOf(options.store, options);
     this.executions = new LocalExecutions(options.timeoutMs ?? queryLimits.maxDuckDbMs);
   }
 
@@ -49,18 +53,39 @@ export class DuckDbEngine implements QueryEngine {
     instance?.closeSync();
   }
 
+  /** A companion that is lost or damaged must cost no rows, so the raw files are read in its place. */
   private async run(plan: QueryPlan, signal: AbortSignal): Promise<EngineResult> {
     const startedAt = performance.now();
+    const result = await this.scan(plan, signal).catch((error: unknown) => {
+      if (!plan.aggregates || signal.aborted) throw error;
+      return this.scan(plan.aggregates.plain, signal);
+    });
+    return { ...result, elapsedMs: performance.now() - startedAt };
+  }
+
+  private async scan(
+    plan: QueryPlan,
+    signal: AbortSignal,
+    mayFetchAgain: boolean = this.options.hotTier !== undefined,
+  ): Promise<Omit<EngineResult, 'elapsedMs'>> {
     const objects = [...plan.fileSizes].map(([key, size]) => ({ key, size }));
     const lease = await this.files.lease(objects, signal);
     try {
       const sql = withTextAsBytes(printOver(plan, lease), plan.shape.columns);
-      const rows = await this.query(sql, plan.shape, signal);
-      const bytesScanned = objects.reduce((sum, { size }) => sum + size, 0);
-      return { ...rows, bytesScanned, elapsedMs: performance.now() - startedAt };
+      return {
+        ...(await this.query(sql, plan.shape, signal)),
+        filesScanned: objects.length,
+        bytesScanned: objects.reduce((sum, { size }) => sum + size, 0),
+        percentileError: plan.aggregates?.percentileError,
+      };
+    } catch (error) {
+      if (!mayFetchAgain || !(error instanceof UnavailableError) || error instanceof NoRoomError) throw error;
+      // The copy may be what is damaged, or something may have cleaned the disk.
+      await lease.discard();
     } finally {
       await lease.release();
     }
+    return this.scan(plan, signal, false);
   }
 
   private async query(sql: string, shape: ResultShape, signal: AbortSignal): Promise<Rows> {

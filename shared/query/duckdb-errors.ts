@@ -1,4 +1,5 @@
 import { messageOf, RequestError, UnavailableError } from '../errors.ts';
+import { NoRoomError } from '../hot-tier/disk-cache.ts';
 import { explainDuckDbError } from '../sql/duckdb-session.ts';
 import { queryFailed } from './query-engine.ts';
 
@@ -19,6 +20,8 @@ export function duckDbFailure(cause: unknown, dataFolder: string): Error {
       { cause },
     );
   }
+  if (firstLine.includes('No space left on device'))
+    return new NoRoomError("DuckDB's disk is full.", { cause });
   // DuckDB also calls a damaged file invalid input.
   if (firstLine.includes(dataFolder) || /\.parquet\b/.test(firstLine)) {
     return new UnavailableError('DuckDB could not read a data file. The server log says which.', { cause });

@@ -2,6 +2,7 @@ import { encodeJson } from '../store/json-object.ts';
 import { encodeArrow } from './arrow-answer.ts';
 import { encodeCsv } from './csv-answer.ts';
 import type { QueryAnswer } from './query-service.ts';
+import { priceOf } from './route-query.ts';
 
 export interface EncodedAnswer {
   readonly mediaType: string;
@@ -42,5 +43,8 @@ function countersOf(answer: QueryAnswer): EncodedAnswer['counters'] {
     engine: answer.engine,
     files_scanned: answer.filesScanned,
     bytes_scanned: answer.bytesScanned,
+    engine_reason: answer.engineReason,
+    price_usd: priceOf(answer.engine, answer.bytesScanned),
+    ...(answer.percentileError !== undefined && { percentile_error: answer.percentileError }),
   };
 }

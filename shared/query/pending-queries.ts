@@ -8,6 +8,7 @@ import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Execution, engineNames, type QueryEngine } from './query-engine.ts';
+import { engineReasons } from './route-query.ts';
 
 export const answerFormats = ['json', 'csv', 'arrow'] as const;
 export type AnswerFormat = (typeof answerFormats)[number];
@@ -18,6 +19,7 @@ const recordSchema = z.object({
   author: z.string(),
   streams: z.array(z.string()).readonly(),
   engine: z.enum(engineNames),
+  reason: z.enum(engineReasons),
   format: z.enum(answerFormats),
   shape: z.object({
     columns: z
@@ -39,12 +41,14 @@ const recordSchema = z.object({
 });
 const storedSchema = recordSchema.extend({ token: z.string() });
 
+/** Both change when another engine takes the query over. */
 export interface StartedQuery {
-  readonly record: z.infer<typeof recordSchema>;
-  readonly execution: Execution;
+  record: z.infer<typeof recordSchema>;
+  execution: Execution;
 }
 
-interface HeldQuery extends StartedQuery {
+interface HeldQuery {
+  readonly query: StartedQuery;
   resultBytes: number;
 }
 
@@ -67,14 +71,14 @@ export class PendingQueries {
   async add(query: StartedQuery): Promise<string> {
     const id = randomUUID();
     const { token } = query.execution;
-    if (token === undefined) void this.hold(id, { ...query, resultBytes: 0 });
+    if (token === undefined) void this.hold(id, { query, resultBytes: 0 });
     else await this.store.putIfAbsent(keyOf(id), encodeJson({ ...query.record, token }));
     return id;
   }
 
   /** Another caller's query looks like one that does not exist. */
   async get(id: string, principal: Principal): Promise<StartedQuery> {
-    const query = this.held.get(id) ?? (await this.load(id));
+    const query = this.held.get(id)?.query ?? (await this.load(id));
     if (
       query?.record.author === principal.id &&
       query.record.streams.every((stream) => principal.mayUse(stream)) &&
@@ -101,11 +105,11 @@ export class PendingQueries {
     return execution && { record, execution };
   }
 
-  private async hold(id: string, query: HeldQuery): Promise<void> {
-    this.held.set(id, query);
+  private async hold(id: string, held: HeldQuery): Promise<void> {
+    this.held.set(id, held);
     // A failure is for whoever polls.
-    const result = await query.execution.wait(LIFETIME_MS).catch(() => undefined);
-    query.resultBytes = result?.sizeBytes ?? 0;
+    const result = await held.query.execution.wait(LIFETIME_MS).catch(() => undefined);
+    held.resultBytes = result?.sizeBytes ?? 0;
     this.forgetLater(id);
     let bytes = 0;
     for (const [heldId, { resultBytes }] of [...this.held].reverse()) {

@@ -32,6 +32,17 @@ export interface QueryPlan {
   readonly streams: readonly string[];
   /** The size of each file that any scan reads, by its key in the store. */
   readonly fileSizes: ReadonlyMap<string, number>;
+  readonly aggregates?: PlannedAggregates;
+}
+
+/** In a plan for which DuckDB reads aggregates in place of some data files. */
+export interface PlannedAggregates {
+  /** The data files that they answer for. */
+  readonly files: number;
+  /** The same query over data files alone, which is how Athena runs it. */
+  readonly plain: QueryPlan;
+  /** How far off, as a share, the query's percentiles may be. */
+  readonly percentileError?: number;
 }
 
 export interface EngineResult {
@@ -43,6 +54,10 @@ export interface EngineResult {
   readonly sizeBytes: number;
   readonly bytesScanned: number;
   readonly elapsedMs: number;
+  /** From an engine that knows better than the plan which files it read. */
+  readonly filesScanned?: number;
+  /** Set when percentiles came from aggregates. */
+  readonly percentileError?: number;
 }
 
 /** A query that an engine has started. */

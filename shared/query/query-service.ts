@@ -1,30 +1,19 @@
 import type { Principal } from '../auth/identity.ts';
-import { type Clock, systemClock } from '../clock.ts';
-import { RequestError, UnavailableError } from '../errors.ts';
+import { systemClock } from '../clock.ts';
 import { queryLimits } from '../limits.ts';
 import type { CompileRequest } from '../sql/compiled-query.ts';
-import type { ObjectStore } from '../store/object-store.ts';
 import { type AnswerFormat, PendingQueries, type StartedQuery } from './pending-queries.ts';
-import { type Lake, planQuery } from './plan-query.ts';
 import {
   type EngineName,
   type EngineResult,
-  type QueryEngine,
   queryCancelled,
   queryTimedOut,
   resultTooLarge,
 } from './query-engine.ts';
-import { resolveRange, type TimeInput } from './time-range.ts';
+import { type Explanation, type QueryServiceOptions, QueryStarter } from './query-starter.ts';
+import type { EngineReason } from './route-query.ts';
+import type { TimeInput } from './time-range.ts';
 import type { Value, ValueKind } from './values.ts';
-
-export interface QueryServiceOptions extends Lake {
-  readonly store: ObjectStore;
-  /** The first is the default. */
-  readonly engines: readonly [QueryEngine, ...QueryEngine[]];
-  /** True in Lambda, where replies are small and the process is frozen between requests. */
-  readonly serverless?: boolean;
-  readonly clock?: Clock;
-}
 
 export interface QueryRequest extends Pick<CompileRequest, 'sql' | 'params'> {
   readonly startTime?: TimeInput;
@@ -59,8 +48,11 @@ export interface QueryAnswer {
   readonly truncated: boolean;
   readonly executionTimeMs: number;
   readonly engine: EngineName;
+  readonly engineReason: EngineReason;
   readonly filesScanned: number;
   readonly bytesScanned: number;
+  /** How far off, as a share, percentiles that came from aggregates may be. */
+  readonly percentileError?: number;
   /** How to send it, and the most that it may then take. */
   readonly format: AnswerFormat;
   readonly maxBytes: number;
@@ -75,6 +67,8 @@ export interface RunningQuery {
 export interface QueryService {
   /** A caller that leaves before this returns cancels the query. */
   run(request: QueryRequest, caller: Caller): Promise<QueryAnswer | RunningQuery>;
+  /** Plans and routes as `run` does, and starts nothing. */
+  explain(request: QueryRequest, caller: Caller): Promise<Explanation>;
   /** For callers that can neither poll nor see `truncated`: every row within the wait, or a 400. */
   runWhole(request: RangedQuery, caller: Caller): Promise<QueryAnswer>;
   /** Rows within the wait, or a 400. They may be more than a reply could hold; `truncated` tells when they are not all. */
@@ -89,37 +83,9 @@ export interface QueryService {
 
 export function createQueryService(options: QueryServiceOptions): QueryService {
   const { engines, serverless = false, clock = systemClock } = options;
+  const starter = new QueryStarter(options);
   const pending = new PendingQueries(options.store, engines, clock);
   const maxReplyBytes = serverless ? queryLimits.maxLambdaResultBytes : queryLimits.maxResultBytes;
-
-  async function start(
-    request: QueryRequest & RangedQuery,
-    { principal, signal }: Caller,
-    maxBytes: number = maxReplyBytes,
-  ): Promise<StartedQuery> {
-    const { sql, params, limit: maxRows = queryLimits.defaultRows, format = 'json' } = request;
-    const now = clock.now();
-    const range = request.range ?? resolveRange(request.startTime, request.endTime, now);
-    const plan = await planQuery(options, principal, { sql, params, range, now, maxRows, maxBytes });
-    const engine = chooseEngine(engines, request.engine);
-    if (signal.aborted)
-      throw serverless ? new UnavailableError('The request ran out of time.') : queryCancelled();
-    const execution = await engine.start(plan);
-    return {
-      execution,
-      record: {
-        formatVersion: 1,
-        author: principal.id,
-        streams: plan.streams,
-        engine: engine.name,
-        format,
-        shape: plan.shape,
-        startedAt: now,
-        planningMs: clock.now() - now,
-        filesScanned: plan.fileSizes.size,
-      },
-    };
-  }
 
   async function answerOrDefer(query: StartedQuery, caller: Caller): Promise<QueryAnswer | RunningQuery> {
     const { record, execution } = query;
@@ -130,27 +96,31 @@ export function createQueryService(options: QueryServiceOptions): QueryService {
     // Lambda cannot see a caller leave: there the signal means that the function's time is nearly up.
     if (caller.signal.aborted && !serverless) throw queryCancelled();
     if (!canOutliveRequest) throw queryTimedOut(waitMs, 'Narrow its time range, or run it on Athena.');
-    return { status: 'running', id: await pending.add(query), engine: record.engine };
+    return { status: 'running', id: await pending.add(query), engine: query.record.engine };
   }
 
   return {
-    async run(request, caller) {
-      const query = await start(request, caller);
-      return cancelOnFailure(query, answerOrDefer(query, caller));
-    },
+    run: (request, caller) =>
+      starter.start(request, caller, maxReplyBytes, (query) => answerOrDefer(query, caller)),
+
+    explain: (request, caller) => starter.explain(request, caller, maxReplyBytes),
 
     async runWhole(request, caller) {
-      const query = await start({ ...request, limit: queryLimits.maxRows }, caller);
       const remedy = 'Narrow its time range, or send it as {"sql": ...}, which can be polled.';
-      const answer = await cancelOnFailure(query, answerInTime(query, caller, remedy));
+      const answer = await starter.start(
+        { ...request, limit: queryLimits.maxRows },
+        caller,
+        maxReplyBytes,
+        (query) => answerInTime(query, caller, remedy),
+      );
       if (answer.truncated) throw resultTooLarge();
       return answer;
     },
 
-    async read({ maxRows: limit = queryLimits.maxRows, ...request }, caller) {
-      const query = await start({ ...request, limit }, caller, queryLimits.maxResultBytes);
-      return cancelOnFailure(query, answerInTime(query, caller, 'Narrow its time range.'));
-    },
+    read: ({ maxRows: limit = queryLimits.maxRows, ...request }, caller) =>
+      starter.start({ ...request, limit }, caller, queryLimits.maxResultBytes, (query) =>
+        answerInTime(query, caller, 'Narrow its time range.'),
+      ),
 
     async poll(id, caller) {
       const query = await pending.get(id, caller.principal);
@@ -177,21 +147,6 @@ async function answerInTime(query: StartedQuery, caller: Caller, remedy: string)
   throw queryTimedOut(waitMs, remedy);
 }
 
-/** Nobody has an id for the query, so nobody else could stop it. The first failure is the one to report. */
-function cancelOnFailure<T>({ execution }: StartedQuery, outcome: Promise<T>): Promise<T> {
-  return outcome.catch(async (error: unknown) => {
-    await execution.cancel().catch(() => {});
-    throw error;
-  });
-}
-
-function chooseEngine(engines: QueryServiceOptions['engines'], asked: EngineName | undefined): QueryEngine {
-  const engine = asked ? engines.find(({ name }) => name === asked) : engines[0];
-  if (engine) return engine;
-  const names = engines.map(({ name }) => name).join(' and ');
-  throw new RequestError(400, 'unknown_engine', `This server has no ${asked} engine, only ${names}.`);
-}
-
 function waitOf({ waitMs = queryLimits.maxWaitMs }: Caller): number {
   return Math.min(waitMs, queryLimits.maxWaitMs);
 }
@@ -208,7 +163,9 @@ function answerOf({ record }: StartedQuery, result: EngineResult): QueryAnswer {
     truncated: result.truncated,
     executionTimeMs: Math.round(record.planningMs + result.elapsedMs),
     engine: record.engine,
-    filesScanned: record.filesScanned,
+    engineReason: record.reason,
+    filesScanned: result.filesScanned ?? record.filesScanned,
+    percentileError: result.percentileError,
     bytesScanned: result.bytesScanned,
     format: record.format,
     maxBytes: record.shape.maxBytes,

@@ -41,6 +41,8 @@ const settingsSchema = z.looseObject({
   retentionDescription: z.string().optional(),
   /** Moves files to a cheaper S3 class once their rows are this old. */
   tiering: z.object({ afterDays: z.int().positive(), storageClass: z.string() }).optional(),
+  /** How much of the stream each hot tier prefetches, and the most that it keeps. */
+  hotTierBytes: z.int().positive().optional(),
 });
 
 /** A stream's stored record. Unknown fields survive an update, since a later version may have set them. */
