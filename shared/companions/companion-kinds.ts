@@ -1,7 +1,8 @@
+import { indexCompanions } from '../indexes/index-companions.ts';
 import type { StreamKind } from '../table/built-in-columns.ts';
 import type { CompanionKind } from './companion-kind.ts';
 
-const companionKinds: readonly CompanionKind[] = [];
+const companionKinds: readonly CompanionKind[] = [...indexCompanions];
 
 /** The companions that a stream's files get. */
 export function companionKindsOf(signal: StreamKind): CompanionKind[] {

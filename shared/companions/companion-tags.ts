@@ -4,6 +4,7 @@ import type { CompanionFormat } from './companion-kind.ts';
 /**
  * A file's entry in the log has the tag `lakelet.companion.<name>` for each kind that upkeep has considered.
  * Its value is `<version>:<size>` or `<version>:<size>:<note>`, and a size of 0 says that none was worth making.
+ * The writer's `<version>:inline:<base64>` holds a tiny companion itself, until upkeep makes the lasting one.
  */
 const TAG_PREFIX = 'lakelet.companion.';
 
@@ -39,6 +40,21 @@ export function companionTag(format: CompanionFormat, size: number, note?: strin
 export function companionOf(file: DataFile, { name, version }: CompanionFormat): Companion | undefined {
   const companion = recorded(file, name);
   return companion?.version === version && companion.size > 0 ? companion : undefined;
+}
+
+export function inlineCompanionTag({ name, version }: CompanionFormat, bytes: Buffer): [string, string] {
+  return [companionTagName(name), `${version}:inline:${bytes.toString('base64')}`];
+}
+
+export function inlineCompanionOf(
+  file: DataFile,
+  { name, version }: CompanionFormat,
+): { readonly size: number; bytes(): Uint8Array } | undefined {
+  const start = `${version}:inline:`;
+  const tag = file.tags?.[companionTagName(name)];
+  if (!tag?.startsWith(start)) return undefined;
+  const text = tag.slice(start.length);
+  return { size: Buffer.byteLength(text, 'base64'), bytes: () => Buffer.from(text, 'base64') };
 }
 
 /** Every companion that the file's entry names, whether or not this Lakelet knows its format. */

@@ -1,4 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Principal } from '../auth/identity.ts';
+import { IndexReader, type IndexSource } from '../indexes/index-reader.ts';
+import { pruneByIndexes } from '../indexes/prune-by-indexes.ts';
 import { compileQuery } from '../sql/compile-query.ts';
 import type { CompileRequest, SqlCatalog, TableScan } from '../sql/compiled-query.ts';
 import { type Stream, tableFolder } from '../streams/stream.ts';
@@ -8,12 +11,14 @@ import { visibleNames } from '../streams/visible-streams.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import type { Tables } from '../table/tables.ts';
-import { pruneFiles } from './prune-files.ts';
+import { pruneByPartition, pruneByStatistics } from './prune-files.ts';
 import type { QueryPlan, ScanInput } from './query-engine.ts';
 
 export interface Lake {
   readonly streams: StreamRegistry;
   readonly tables: Tables;
+  /** Where indexes are read. What is kept of them in memory lives as long as this. */
+  readonly files: IndexSource;
 }
 
 interface OpenStream {
@@ -32,19 +37,33 @@ export async function planQuery(
   const compiled = await compileQuery({ ...request, maxRows: maxRows + 1 }, catalog);
   const inputs = new Map<TableScan, ScanInput>();
   const fileSizes = new Map<string, number>();
+  const tally = { total: 0, prunedByPartition: 0, prunedByStatistics: 0, prunedByIndex: 0, athenaBytes: 0 };
+  const indexes = new IndexReader(lake.files);
   for (const scan of compiled.scans) {
     const opened = await catalog.open(scan.stream);
     if (!opened) throw new Error(`The compiler let a query read ${scan.stream}, which its catalog lacks.`);
     const { stream, snapshot } = opened;
-    const files = pruneFiles(snapshot, scan.filters);
-    inputs.set(scan, { stream, schema: snapshot.schema, files });
-    for (const file of files) fileSizes.set(`${tableFolder(stream)}${file.path}`, file.size);
+    const { schema } = snapshot;
+    const folder = tableFolder(stream);
+    const inPartitions = pruneByPartition(snapshot, scan.filters);
+    const inBounds = pruneByStatistics(inPartitions, snapshot, scan.filters);
+    const tests = [...scan.filters, ...scan.searches];
+    const files = await pruneByIndexes(indexes, { folder, schema, files: inBounds }, tests);
+    tally.total += snapshot.files.size;
+    tally.prunedByPartition += snapshot.files.size - inPartitions.length;
+    tally.prunedByStatistics += inPartitions.length - inBounds.length;
+    tally.prunedByIndex += inBounds.length - files.length;
+    // A scan that is left with no file is printed without its table.
+    if (files.length > 0) tally.athenaBytes += inBounds.reduce((sum, { size }) => sum + size, 0);
+    inputs.set(scan, { stream, schema, files });
+    for (const file of files) fileSizes.set(`${folder}${file.path}`, file.size);
   }
   return {
     print: (dialect, sourceOf) => compiled.print(dialect, sourceOf),
     shape: { columns: compiled.columns, maxRows, maxBytes },
     streams: [...new Set(compiled.scans.map(({ stream }) => stream))],
     fileSizes,
+    tally,
     inputOf(scan) {
       const input = inputs.get(scan);
       if (!input) throw new Error(`The compiler printed a scan of ${scan.stream} that it had not listed.`);
@@ -77,7 +96,14 @@ class CallerCatalog implements SqlCatalog {
   }
 
   private async load(name: string): Promise<OpenStream | undefined> {
-    const stream = this.principal.mayUse(name) ? await this.lake.streams.current(name) : undefined;
-    return stream && { stream, snapshot: await streamSnapshot(this.lake.tables, stream) };
+    if (!this.principal.mayUse(name)) return undefined;
+    const { streams, tables } = this.lake;
+    // A stream seldom changes, so its log is read beside its record, which saves a round trip.
+    const former = streams.lastKnown(name);
+    const early = former && streamSnapshot(tables, former).catch(() => undefined);
+    const stream = await streams.current(name);
+    if (!stream) return undefined;
+    const snapshot = isDeepStrictEqual(stream, former) ? await early : undefined;
+    return { stream, snapshot: snapshot ?? (await streamSnapshot(tables, stream)) };
   }
 }

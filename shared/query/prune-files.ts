@@ -5,12 +5,31 @@ import { parseStatistics } from '../table/statistics.ts';
 
 /** The files that may hold a row for which every filter holds. */
 export function pruneFiles(snapshot: Snapshot, filters: readonly ScanFilter[]): DataFile[] {
-  const { schema } = snapshot;
+  return pruneByStatistics(pruneByPartition(snapshot, filters), snapshot, filters);
+}
+
+export function pruneByPartition({ files, schema }: Snapshot, filters: readonly ScanFilter[]): DataFile[] {
+  const onDays = filters.filter(({ column }) => column === 'p_date');
   const onPartitions = filters.filter(({ column }) => schema.partitionColumns.includes(column));
-  const onStatistics = filters.filter((filter) => !onPartitions.includes(filter));
-  return [...snapshot.files.values()].filter((file) => {
-    if (!onPartitions.every((filter) => partitionMayMatch(filter, file))) return false;
-    if (onStatistics.length === 0) return true;
+  const onCustom = onPartitions.filter((filter) => !onDays.includes(filter));
+  const kept: DataFile[] = [];
+  for (const { date, files: ofDay } of files.days) {
+    if (date && !onDays.every((filter) => rangeMayMatch(filter, date, date))) continue;
+    const unsettled = date ? onCustom : onPartitions;
+    for (const file of ofDay.values())
+      if (unsettled.every((filter) => partitionMayMatch(filter, file))) kept.push(file);
+  }
+  return kept;
+}
+
+export function pruneByStatistics(
+  files: DataFile[],
+  { schema }: Snapshot,
+  filters: readonly ScanFilter[],
+): DataFile[] {
+  const onStatistics = filters.filter(({ column }) => !schema.partitionColumns.includes(column));
+  if (onStatistics.length === 0) return files;
+  return files.filter((file) => {
     const statistics = parseStatistics(file, schema);
     return onStatistics.every((filter) => statisticsMayMatch(filter, statistics));
   });
@@ -41,21 +60,26 @@ function statisticsMayMatch(filter: ScanFilter, statistics: FileStatistics): boo
 }
 
 /** Each test asks whether a miss is proven, so that an order which is unknown (NaN) keeps the file. */
+const misses: Record<ScanFilter['operator'], (value: Bound, min?: Bound, max?: Bound) => boolean> = {
+  in: (value, min, max) => compare(min, value) > 0 || compare(max, value) < 0,
+  '<': (value, min) => compare(min, value) >= 0,
+  '<=': (value, min) => compare(min, value) > 0,
+  '>': (value, _, max) => compare(max, value) <= 0,
+  '>=': (value, _, max) => compare(max, value) < 0,
+};
+
 function rangeMayMatch({ operator, values }: ScanFilter, min?: Bound, max?: Bound): boolean {
-  const misses = {
-    in: (value: Bound) => compare(min, value) > 0 || compare(max, value) < 0,
-    '<': (value: Bound) => compare(min, value) >= 0,
-    '<=': (value: Bound) => compare(min, value) > 0,
-    '>': (value: Bound) => compare(max, value) <= 0,
-    '>=': (value: Bound) => compare(max, value) < 0,
-  };
-  return !values.every(misses[operator]);
+  return values.some((value) => !misses[operator](value, min, max));
 }
+
+const SURROGATE = /[\uD800-\uDFFF]/;
 
 function compare(bound: Bound | undefined, value: Bound): number {
   if (typeof bound === 'string' && typeof value === 'string') {
-    // JavaScript orders strings by UTF-16 unit, and the engines by UTF-8 byte.
-    return Buffer.compare(Buffer.from(bound), Buffer.from(value));
+    // JavaScript orders strings by UTF-16 unit, and the engines by UTF-8 byte. Only surrogates tell them apart.
+    if (SURROGATE.test(bound) || SURROGATE.test(value))
+      return Buffer.compare(Buffer.from(bound), Buffer.from(value));
+    return bound < value ? -1 : Number(bound > value);
   }
   if (bound === undefined || typeof bound === 'string' || typeof value === 'string') return Number.NaN;
   return bound < value ? -1 : bound > value ? 1 : Number(bound) - Number(value);

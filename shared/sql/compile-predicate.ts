@@ -2,10 +2,10 @@ import type { TableColumn, TableSchema } from '../table/columns.ts';
 import { bindCondition } from './bind/bind-expression.ts';
 import { pushDown } from './bind/bind-join.ts';
 import { Compilation } from './bind/compilation.ts';
-import { filterSql, rangeFilters, scanFilters } from './bind/scan-filters.ts';
+import { filterSql, isScanFilter, rangeFilters, scanFilters } from './bind/scan-filters.ts';
 import { Scope } from './bind/scope.ts';
 import { streamFields } from './bind/stream-fields.ts';
-import type { CompileRequest, ScanFilter } from './compiled-query.ts';
+import type { CompileRequest, RowTest, ScanFilter } from './compiled-query.ts';
 import { parseCondition } from './parse/parse-statement.ts';
 import { asRequestError } from './sql-error.ts';
 import { joined, quoted, type Sql, sql } from './values/sql-text.ts';
@@ -38,7 +38,7 @@ export function compilePredicate(
   const alias = compilation.later(() => sql`${relation}`);
   const filters = rangeFilters(request.range ?? {});
   const inRange = filters.map((filter) => filterSql(filter, raw(filter.column)));
-  const restrict = (filter: ScanFilter): void => void filters.push(filter);
+  const restrict = (test: RowTest): void => void (isScanFilter(test) && filters.push(test));
   const fields = streamFields(schema, {
     raw: (column) => raw(column.name),
     expose: (text) => text,

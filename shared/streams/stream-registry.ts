@@ -32,6 +32,11 @@ export class StreamRegistry {
     return this.current(name);
   }
 
+  /** As it was last read, however long ago. Good only for a guess. */
+  lastKnown(name: string): Stream | undefined {
+    return this.cache.get(name)?.stream;
+  }
+
   /** Freshly read, as whatever shows a stream's rows needs it. */
   async current(name: string): Promise<Stream | undefined> {
     return (await this.record(name))?.stream;

@@ -4,7 +4,8 @@ import type { CommittedBatch } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
 import { deletedIn } from './deleted-totals.ts';
 import { parseSchema } from './delta-schema.ts';
-import type { Snapshot } from './snapshot.ts';
+import { LiveFiles } from './live-files.ts';
+import type { DataFile, Snapshot } from './snapshot.ts';
 
 /** What replaying a table's log gives. Never changed in place. */
 export interface LogState {
@@ -24,7 +25,7 @@ export function emptyState(schema: TableSchema): LogState {
     snapshot: {
       version: -1,
       schema,
-      files: new Map(),
+      files: LiveFiles.none,
       tombstones: new Map(),
       deleted: { rows: 0, bytes: 0 },
     },
@@ -38,7 +39,7 @@ export function emptyState(schema: TableSchema): LogState {
 /** Applies the commits that follow `state`, in order. */
 export function applyCommits(state: LogState, commits: readonly (readonly Action[])[]): LogState {
   if (commits.length === 0) return state;
-  const files = new Map(state.snapshot.files);
+  const changes: [string, DataFile | undefined][] = [];
   const tombstones = new Map(state.snapshot.tombstones);
   const recentBatches = [...state.recentBatches];
   let { version } = state.snapshot;
@@ -55,12 +56,12 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
       metaData = action.metaData ?? metaData;
       if (add) {
         const file = dataFileOf(add);
-        files.set(file.path, file);
+        changes.push([file.path, file]);
         tombstones.delete(file.path);
       }
       if (remove) {
         const path = decodeURIComponent(remove.path);
-        files.delete(path);
+        changes.push([path, undefined]);
         tombstones.set(path, remove.deletionTimestamp);
       }
       for (const [id, acceptedAt] of commitInfo?.lakeletBatches ?? [])
@@ -69,6 +70,7 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
   }
   if (!metaData) throw new FormatError(`The log has no schema at version ${version}.`);
   const schema = metaData === state.metaData ? state.snapshot.schema : schemaOf(metaData);
+  const files = state.snapshot.files.with(changes);
   const deleted = deletedIn(metaData.configuration);
   return {
     ...state,

@@ -1,4 +1,5 @@
 import type { TableSchema } from './columns.ts';
+import type { LiveFiles } from './live-files.ts';
 
 /** `bigint` for an int, milliseconds for a timestamp, text for a string (ordered by its UTF-8 bytes). */
 export type Bound = bigint | number | string;
@@ -31,8 +32,7 @@ export interface Snapshot {
   /** -1 until the table's first commit. */
   readonly version: number;
   readonly schema: TableSchema;
-  /** The live files, by path. */
-  readonly files: ReadonlyMap<string, DataFile>;
+  readonly files: LiveFiles;
   /** When each recently removed file left the table, by path. */
   readonly tombstones: ReadonlyMap<string, number>;
   /** All that retention and deletion have ever taken out of the table. */

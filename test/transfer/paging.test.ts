@@ -3,6 +3,7 @@ import { pagesOf } from '../../cli/export/pages.ts';
 import { chunksOf } from '../../cli/import/chunks.ts';
 import { listFiles } from '../../shared/export/list-files.ts';
 import { initialSchema } from '../../shared/table/built-in-columns.ts';
+import { LiveFiles } from '../../shared/table/live-files.ts';
 import { emptyState } from '../../shared/table/log-state.ts';
 import { read } from './read.ts';
 
@@ -12,7 +13,7 @@ function snapshotOf(paths: string[]) {
     const partitionValues = { p_date: `2024-01-0${path[0]}` };
     return [path, { path, partitionValues, size: 1, modifiedAt: 0, stats: '{"numRecords":1}' }] as const;
   });
-  return { ...emptyState(initialSchema('json')).snapshot, files: new Map(files) };
+  return { ...emptyState(initialSchema('json')).snapshot, files: LiveFiles.none.with(files) };
 }
 
 /** The files that an export reads, when each takes `stepMs` and the table is compacted after the first. */

@@ -1,4 +1,4 @@
-import type { ScanFilter, TimeRange } from '../compiled-query.ts';
+import type { RowTest, ScanFilter, TimeRange } from '../compiled-query.ts';
 import { formatDay, formatInstant, MILLISECOND, toMilliseconds } from '../values/instants.ts';
 import { dialects, joined, type Sql, sql } from '../values/sql-text.ts';
 import { literal } from '../values/value.ts';
@@ -15,6 +15,10 @@ const LATEST = 2n ** 63n - 1n;
 
 const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 const greatest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+
+export function isScanFilter(test: RowTest): test is ScanFilter {
+  return 'values' in test;
+}
 
 function isOnTime({ column }: ScanFilter): boolean {
   return column === 'p_time_ns' || column === 'p_timestamp';

@@ -8,6 +8,7 @@ import { doubleView, equalityText, numberIn, wideWholeView } from './mixed.ts';
 import { partitionConditions } from './partition-conditions.ts';
 import { dialects, joined, type Sql, sql } from './sql-text.ts';
 import { fill, sharing } from './template.ts';
+import { comparisonConditions, likeConditions } from './text-conditions.ts';
 import { textOf } from './texts.ts';
 import {
   BOOLEAN,
@@ -126,7 +127,7 @@ function order(operator: Comparison, left: Value, right: Value): Sql {
   });
 }
 
-const mirrored = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
+export const mirrored = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
 
 export function compare(operator: Comparison, left: Value, right: Value): Value {
   const isEquality = operator === '=' || operator === '<>';
@@ -143,7 +144,12 @@ export function compare(operator: Comparison, left: Value, right: Value): Value 
     ...partitionConditions(y, mirrored[operator], [x]),
   ];
   if (isCareful) return { ...typed(BOOLEAN, order(operator, a, b)), conditions: onPartitions };
-  const conditions = [...conditionsOf(a, operator, [b]), ...conditionsOf(b, mirrored[operator], [a])];
+  const conditions = [
+    ...conditionsOf(a, operator, [b]),
+    ...conditionsOf(b, mirrored[operator], [a]),
+    ...comparisonConditions(a, operator, b),
+    ...comparisonConditions(b, mirrored[operator], a),
+  ];
   return { ...typed(BOOLEAN, native(operator, a, b)), conditions: [...conditions, ...onPartitions] };
 }
 
@@ -160,5 +166,6 @@ export function isIn(operand: Value, items: readonly Value[]): Value {
 export function like(text: Value, pattern: Value, escapeMark: Value | undefined, ignoreCase: boolean): Value {
   const escaping = escapeMark ? sql` ESCAPE ${escapeMark}` : '';
   const folded = dialects(sql`lower(${text}) LIKE lower(${pattern})`, sql`${text} ILIKE ${pattern}`);
-  return typed(BOOLEAN, sql`(${ignoreCase ? folded : sql`${text} LIKE ${pattern}`}${escaping})`);
+  const value = typed(BOOLEAN, sql`(${ignoreCase ? folded : sql`${text} LIKE ${pattern}`}${escaping})`);
+  return { ...value, conditions: likeConditions(text, pattern, escapeMark) };
 }

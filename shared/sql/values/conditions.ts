@@ -30,10 +30,28 @@ export function conditionsOf(subject: Value, comparison: Comparison, others: rea
   );
 }
 
-/** What holds if any one of the values is true: a column that each of them pins lies among all their values. */
+/** What holds if any one of the values is true. */
 export function eitherConditions(values: readonly Value[]): Condition[] {
+  return [...pinnedByAll(values), ...testedByAll(values)];
+}
+
+/** Where each of them tests the same scan, one of those tests holds. */
+function testedByAll(values: readonly Value[]): Condition[] {
+  const stored = values[0]?.conditions?.[0]?.stored;
+  const branches = values.map(({ conditions = [] }) =>
+    conditions
+      .filter((it) => it.stored.restrict === stored?.restrict && it.stored.owner === stored.owner)
+      .map(({ filter }) => filter),
+  );
+  return stored && branches.every(({ length }) => length > 0)
+    ? [{ stored, filter: { operator: 'or', branches } }]
+    : [];
+}
+
+/** A column that each of them pins lies among all their values. */
+function pinnedByAll(values: readonly Value[]): Condition[] {
   const [first, ...rest] = values.map(({ conditions = [] }) =>
-    conditions.filter(({ filter }) => filter.operator === 'in'),
+    conditions.flatMap(({ stored, filter }) => (filter.operator === 'in' ? [{ stored, filter }] : [])),
   );
   return (first ?? []).flatMap(({ stored, filter }) => {
     const matches = rest.map((conditions) =>

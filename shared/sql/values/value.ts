@@ -1,4 +1,4 @@
-import type { ScanFilter } from '../compiled-query.ts';
+import type { RowTest } from '../compiled-query.ts';
 import type { Literal } from '../parse/syntax.ts';
 import { SqlError } from '../sql-error.ts';
 import { formatInstant } from './instants.ts';
@@ -14,12 +14,12 @@ export interface StoredColumn {
   readonly partition?: string;
   /** The FROM item through which it is read, so that outer joins can tell their sides apart. */
   readonly owner: object;
-  readonly restrict: (filter: ScanFilter) => void;
+  readonly restrict: (filter: RowTest) => void;
 }
 
 export interface Condition {
   readonly stored: StoredColumn;
-  readonly filter: ScanFilter;
+  readonly filter: RowTest;
 }
 
 /** A checked expression: its type, and SQL that can stand as an operand anywhere. */
@@ -34,6 +34,10 @@ export interface Value extends Sql {
   readonly stored?: StoredColumn;
   /** What holds whenever this value is true. */
   readonly conditions?: readonly Condition[];
+  /** The same for a number, whenever it is above zero. */
+  readonly whenPositive?: readonly Condition[];
+  /** A value that this one repeats, but for its case, or with the empty string for null. */
+  readonly sameLetters?: Value;
 }
 
 /** Takes the text alone, and forgets whatever else was known about it. */

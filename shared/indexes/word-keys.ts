@@ -1,0 +1,132 @@
+import { foldCharacter, GAP } from './fold-character.ts';
+import { collectKeys, type Key, type KeySink, scramble, type TextScanner, TOP_RANK } from './keys.ts';
+import { indexLimits } from './limits-indexes.ts';
+
+/**
+ * The keys of text are its grams: every run of 3, 5, 7 and 10 folded characters inside a word, with the gaps at
+ * the word's ends. Whatever holds some text holds all of that text's grams, so a part of a word is found too.
+ * The long grams are what tells one id from a million others, once the short ones have all occurred.
+ *
+ * Random hex would bring three new grams with each character. Its grams, and all of length 10, therefore get
+ * ranks by their hashes, and a large file keeps a sample. A long id has enough grams for some to be in it.
+ */
+
+const GRAM_LENGTHS = [10, 7, 5, 3];
+
+const NOT_HEX = 0;
+const HEX_FILLER = 1;
+const HEX_LETTER = 2;
+const hexClasses = Uint8Array.from({ length: 256 }, (_, symbol) => {
+  const character = String.fromCharCode(symbol);
+  if (/[a-f]/.test(character)) return HEX_LETTER;
+  return /[\d -]/.test(character) ? HEX_FILLER : NOT_HEX;
+});
+const foldedAscii = Uint8Array.from({ length: 128 }, (_, codePoint) => foldCharacter(codePoint));
+
+/** By the leading zeros of a hash. Each level of thinning keeps a quarter of the hex grams of the one before. */
+const hexRanks = Uint8Array.from({ length: 33 }, (_, zeros) => Math.min(zeros >> 1, TOP_RANK));
+/** Half of the longest grams outlast two levels, and a quarter all. */
+const longRanks = Uint8Array.from({ length: 33 }, (_, zeros) => [0, 2][zeros] ?? TOP_RANK);
+
+class GramScanner {
+  /** Runs of 10 characters that were met lately, whose grams need not be given again. Logs mostly repeat. */
+  private readonly recent: Int32Array;
+  private readonly shift: number;
+
+  constructor(
+    private readonly sink: KeySink,
+    recentBits: number,
+  ) {
+    this.recent = new Int32Array(4 << recentBits);
+    this.shift = 32 - recentBits;
+  }
+
+  /** @param isWhole False for a part of a value, whose ends may lie inside words. */
+  scan(text: Uint8Array, isWhole: boolean): void {
+    const { recent, shift } = this;
+    // The word's last 10 characters: 4, 4 and 2, the latest in the lowest byte. No character folds to zero.
+    let [near, middle, far] = [isWhole ? GAP : 0, 0, 0];
+    for (let at = 0, end = text.length + Number(isWhole); at < end; ) {
+      const lead = at < text.length ? text[at]! : GAP;
+      const symbol = lead < 0x80 ? foldedAscii[lead]! : foldCharacter(codePointAt(text, at));
+      at += lead < 0xc0 ? 1 : Math.clz32(~lead << 24);
+      far = ((far & 0xff) << 8) | (middle >>> 24);
+      middle = (middle << 8) | (near >>> 24);
+      near = (near << 8) | symbol;
+      const slot = (Math.imul(near ^ Math.imul(middle ^ (far << 7), 0x85ebca6b), 0x9e3779b1) >>> shift) << 2;
+      if (recent[slot] !== near || recent[slot + 1] !== middle || recent[slot + 2] !== far) {
+        recent[slot] = near;
+        recent[slot + 1] = middle;
+        recent[slot + 2] = far;
+        this.addGramsEndingAt(near, middle, far);
+      }
+      if (symbol === GAP) {
+        near = GAP;
+        middle = 0;
+        far = 0;
+      }
+    }
+  }
+
+  private addGramsEndingAt(near: number, middle: number, far: number): void {
+    if ((near & 0xff0000) === 0) return;
+    this.add(near & 0xffffff, 0, 0, undefined);
+    if ((middle & 0xff) === 0) return;
+    let run = 0;
+    let firstLetter = 7;
+    for (; run < 7; run++) {
+      const hexClass = hexClasses[((run < 4 ? near : middle) >>> (8 * (run & 3))) & 0xff];
+      if (hexClass === NOT_HEX) break;
+      if (hexClass === HEX_LETTER && run < firstLetter) firstLetter = run;
+    }
+    this.add(near, middle & 0xff, 0, run >= 5 && firstLetter < 5 ? hexRanks : undefined);
+    if ((middle & 0xff0000) === 0) return;
+    this.add(near, middle & 0xffffff, 0, run === 7 && firstLetter < 7 ? hexRanks : undefined);
+    if (far > 0xff) this.add(near, middle, far, longRanks);
+  }
+
+  private add(near: number, middle: number, far: number, ranks: Uint8Array | undefined): void {
+    const first = scramble(near ^ scramble(middle ^ Math.imul(far + 1, 0x9e3779b1)));
+    const second = scramble(first ^ Math.imul(middle, 0x27d4eb2f) ^ (far << 11));
+    this.sink.add(first, second, ranks ? ranks[Math.clz32(scramble(first + second))]! : TOP_RANK);
+  }
+}
+
+/** Only the basic plane is told apart. */
+function codePointAt(text: Uint8Array, at: number): number {
+  const lead = text[at]!;
+  if (lead >= 0xf0) return 0x10000;
+  const next = text[at + 1]! & 0x3f;
+  return lead < 0xe0
+    ? ((lead & 0x1f) << 6) | next
+    : ((lead & 0x0f) << 12) | (next << 6) | (text[at + 2]! & 0x3f);
+}
+
+export function wordScanner(sink: KeySink, isLarge: boolean): TextScanner {
+  const scanner = new GramScanner(sink, isLarge ? 15 : 10);
+  return (text) => scanner.scan(text, true);
+}
+
+/** Keys of every value that has `text` in it, in any case. Those likeliest to rule a file out come first. */
+export function wordKeysOf(text: string): Key[] {
+  const characters = [...text.toWellFormed()].slice(0, indexLimits.maxSoughtCharacters);
+  const grams = GRAM_LENGTHS.flatMap((length) =>
+    characters.slice(length - 1).map((_, index, all) => {
+      const gram = characters
+        .slice(all.length - 1 - index)
+        .slice(0, length)
+        .join('');
+      const keys = collectKeys((sink) => new GramScanner(sink, 1).scan(Buffer.from(gram), false));
+      // Long grams and digits are rare, but not in a gram that spans words. Neighbours say much the same.
+      const isWorthy = length >= 7 && !gram.slice(1, -1).includes(' ');
+      return {
+        key: keys.at(-1),
+        turn: (isWorthy ? 0 : 20 - length) + (/\d/.test(gram) ? 0 : 2) + (index % 4),
+      };
+    }),
+  );
+  return collectKeys((sink) => {
+    for (const { key } of grams.sort((a, b) => a.turn - b.turn))
+      if (key) sink.add(key.first, key.second, key.rank);
+  });
+}
