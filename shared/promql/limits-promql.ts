@@ -14,8 +14,10 @@ export const promqlLimits = {
   maxSubquerySteps: 1_000_000,
   /** Series that one selector or operator gives. Beyond: 422. */
   maxSeries: 100_000,
-  /** Samples in memory at once, at 8 to 16 bytes each; a histogram counts for each bucket. Beyond: 422. */
+  /** Samples that a query reads or keeps, at 8 to 16 bytes each; a histogram counts for each bucket. Beyond: 422. */
   maxSamples: 20_000_000,
+  /** Buckets on one side of a histogram that a query computes. Beyond: its resolution is halved. */
+  maxHistogramBuckets: 16_384,
   /** A label's value that a query builds, since nested joins would double it each time. Beyond: 422. */
   maxLabelLength: 64 * 1024,
   /** How far back a selector looks for a series' latest sample. */

@@ -1,3 +1,5 @@
+import type { Series, Steps } from './series-source.ts';
+
 /** A checked PromQL expression. Times and durations are in milliseconds. */
 export type Expression =
   | NumberLiteral
@@ -8,7 +10,8 @@ export type Expression =
   | Negation
   | Binary
   | Aggregation
-  | Call;
+  | Call
+  | Computed;
 
 export type ValueType = 'scalar' | 'string' | 'vector' | 'matrix';
 
@@ -29,8 +32,11 @@ export interface Matcher {
   readonly value: string;
 }
 
+/** A function where it is spelled with `step()` or `range()`, which are 0 in an instant query. */
+export type Duration = number | ((query: { readonly stepMs: number; readonly rangeMs: number }) => number);
+
 export interface TimeShift {
-  readonly offsetMs: number;
+  readonly offset: Duration;
   readonly at?: number | 'start' | 'end';
 }
 
@@ -43,14 +49,14 @@ export interface Selector extends TimeShift {
 export interface RangeSelector extends TimeShift {
   readonly kind: 'range';
   readonly matchers: readonly Matcher[];
-  readonly rangeMs: number;
+  readonly range: Duration;
 }
 
 export interface Subquery extends TimeShift {
   readonly kind: 'subquery';
   readonly operand: Expression;
-  readonly rangeMs: number;
-  readonly stepMs: number;
+  readonly range: Duration;
+  readonly step: Duration;
 }
 
 export interface Negation {
@@ -109,4 +115,10 @@ export interface Call {
   readonly kind: 'call';
   readonly name: string;
   readonly args: readonly Expression[];
+}
+
+/** A vector that another language works out, as LogQL does from log lines. Its samples lie on the steps. */
+export interface Computed {
+  readonly kind: 'computed';
+  compute(steps: Steps): Promise<readonly Series[]>;
 }
