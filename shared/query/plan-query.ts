@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { withAggregates } from '../aggregates/with-aggregates.ts';
 import type { Principal } from '../auth/identity.ts';
 import { IndexReader, type IndexSource } from '../indexes/index-reader.ts';
 import { pruneByIndexes } from '../indexes/prune-by-indexes.ts';
@@ -58,7 +59,7 @@ export async function planQuery(
     inputs.set(scan, { stream, schema, files });
     for (const file of files) fileSizes.set(`${folder}${file.path}`, file.size);
   }
-  return {
+  const plain: QueryPlan = {
     print: (dialect, sourceOf) => compiled.print(dialect, sourceOf),
     shape: { columns: compiled.columns, maxRows, maxBytes },
     streams: [...new Set(compiled.scans.map(({ stream }) => stream))],
@@ -70,6 +71,7 @@ export async function planQuery(
       return input;
     },
   };
+  return withAggregates(plain, compiled);
 }
 
 /** One query's view of the lake: the caller's streams only, each at one version however often it is named. */

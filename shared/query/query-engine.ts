@@ -32,7 +32,18 @@ export interface QueryPlan {
   readonly streams: readonly string[];
   /** The size of each file that any scan reads, by its key in the store. */
   readonly fileSizes: ReadonlyMap<string, number>;
+  readonly tally: FileTally;
   readonly aggregates?: PlannedAggregates;
+}
+
+/** Data files, summed over a query's scans. Each kind of pruning sees what the one before it left. */
+export interface FileTally {
+  readonly total: number;
+  readonly prunedByPartition: number;
+  readonly prunedByStatistics: number;
+  readonly prunedByIndex: number;
+  /** The size of the files that Athena would open, which knows nothing of indexes. */
+  readonly athenaBytes: number;
 }
 
 /** In a plan for which DuckDB reads aggregates in place of some data files. */

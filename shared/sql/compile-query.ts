@@ -1,9 +1,11 @@
 import { openQuery } from './bind/bind-query.ts';
-import { Compilation } from './bind/compilation.ts';
+import { Compilation, type Stream } from './bind/compilation.ts';
 import { visible } from './bind/projection.ts';
 import type { CompiledQuery, CompileRequest, ResultColumn, SqlCatalog } from './compiled-query.ts';
 import { findStreams } from './find-streams.ts';
 import { parseStatement } from './parse/parse-statement.ts';
+import type { Name, Query } from './parse/syntax.ts';
+import type { Rewrite } from './reduction.ts';
 import { asRequestError } from './sql-error.ts';
 import { nativeCast } from './values/containers.ts';
 import { toJson } from './values/json.ts';
@@ -21,25 +23,37 @@ import type { Value } from './values/value.ts';
 export async function compileQuery(request: CompileRequest, catalog: SqlCatalog): Promise<CompiledQuery> {
   try {
     const { query, streams } = parseStatement(request.sql, request.params);
-    const compilation = new Compilation(await findStreams(streams, catalog), request.now, request.range);
-    const { fields, close } = openQuery(query, compilation, undefined);
-    const results = visible(fields).map((field) => toResult(field.name, field.read()));
-    const selectList = joined(results.map(({ text }) => sql`${text} AS ${compilation.newName('r')}`));
-    const statement = close(selectList, request.maxRows);
-    return {
-      columns: results.map(({ column }) => column),
-      scans: compilation.finish(),
-      print: (dialect, sourceOf) => {
-        try {
-          return compilation.print(statement, dialect, sourceOf);
-        } catch (error) {
-          throw asRequestError(error, request.sql);
-        }
-      },
-    };
+    return bindStatement(query, await findStreams(streams, catalog), request);
   } catch (error) {
     throw asRequestError(error, request.sql);
   }
+}
+
+function bindStatement(
+  query: Query,
+  streams: ReadonlyMap<Name, Stream>,
+  request: CompileRequest,
+  rewrite?: Rewrite,
+): CompiledQuery {
+  const located = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw asRequestError(error, request.sql);
+    }
+  };
+  const compilation = new Compilation(streams, request.now, request.range, rewrite);
+  const { fields, close } = openQuery(query, compilation, undefined);
+  const results = visible(fields).map((field) => toResult(field.name, field.read()));
+  const selectList = joined(results.map(({ text }) => sql`${text} AS ${compilation.newName('r')}`));
+  const statement = close(selectList, request.maxRows);
+  return {
+    columns: results.map(({ column }) => column),
+    scans: compilation.finish(),
+    reductions: compilation.reductions.map((reduction) => reduction()),
+    rewritten: (changes) => located(() => bindStatement(query, streams, request, changes)),
+    print: (dialect, sourceOf) => located(() => compilation.print(statement, dialect, sourceOf)),
+  };
 }
 
 function toResult(name: string, value: Value): { column: ResultColumn; text: Sql } {

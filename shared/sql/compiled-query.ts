@@ -1,5 +1,6 @@
 import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { Bound } from '../table/snapshot.ts';
+import type { Reduction, Rewrite } from './reduction.ts';
 
 export type Dialect = 'athena' | 'duckdb';
 
@@ -41,6 +42,13 @@ export interface ScanFilter {
   readonly values: readonly Bound[];
 }
 
+/** Like a `ScanFilter`, but for an index. `contains` holds in any case, and `or` where all of some branch does. */
+export type SearchTest =
+  | { readonly operator: 'contains'; readonly column: string; readonly text: string }
+  | { readonly operator: 'or'; readonly branches: readonly (readonly RowTest[])[] };
+
+export type RowTest = ScanFilter | SearchTest;
+
 /** One mention of a stream in a query. */
 export interface TableScan {
   readonly stream: string;
@@ -48,6 +56,7 @@ export interface TableScan {
   readonly columns: readonly TableColumn[];
   /** From the time range and from the query's own conditions. */
   readonly filters: readonly ScanFilter[];
+  readonly searches: readonly SearchTest[];
 }
 
 export interface ResultColumn {
@@ -64,6 +73,9 @@ export interface CompiledQuery {
   /** In order. The printed SQL names its columns as it likes, so match them by position. */
   readonly columns: readonly ResultColumn[];
   readonly scans: readonly TableScan[];
+  readonly reductions: readonly Reduction[];
+  /** The same query with some expressions replaced. Its scans are in the same order. */
+  rewritten(rewrite: Rewrite): CompiledQuery;
   /**
    * Prints the checked tree; none of the caller's text passes through unparsed.
    * `sourceOf` gives SQL that can stand after FROM, without an alias, and has the scan's columns.

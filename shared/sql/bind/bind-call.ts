@@ -8,6 +8,7 @@ import { SqlError, suggestion } from '../sql-error.ts';
 import { nativeCast } from '../values/containers.ts';
 import { clause, dialects, joined, nothing, type Sql, sql } from '../values/sql-text.ts';
 import { withVariables } from '../values/template.ts';
+import { withTextFacts } from '../values/text-conditions.ts';
 import { BIGINT } from '../values/types.ts';
 import { typed, type Value } from '../values/value.ts';
 import { bindCondition, bindExpression } from './bind-expression.ts';
@@ -23,7 +24,7 @@ const specialForms: ReadonlyMap<string, (call: Call, context: Context) => Value>
 export function bindCall(call: Call, context: Context): Value {
   const special = specialForms.get(call.name);
   if (special) return special(call, context);
-  const definition = functionsByName.get(call.name);
+  const definition = functionsByName.get(call.name) ?? context.compilation.rewrite?.functions.get(call.name);
   if (!definition) {
     const hint = suggestion(call.name, functionsByName.keys());
     throw new SqlError(`Unknown function ${quote(call.name)}.${hint}`, call.at, 'unknown_function');
@@ -31,11 +32,11 @@ export function bindCall(call: Call, context: Context): Value {
   checkModifiers(call, definition.kind, context);
   if (definition.kind === 'scalar' || definition.kind === 'random') {
     const site = { now: context.compilation.now, distinct: nothing, order: nothing, suffix: nothing };
-    return callFunction(
-      definition,
-      call.args.map((arg) => bindArgument(arg, context)),
-      site,
-    );
+    const args = call.args.map((arg) => bindArgument(arg, context));
+    const result = callFunction(definition, args, site);
+    return args.every((arg): arg is Value => !('arity' in arg))
+      ? withTextFacts(call.name, args, result)
+      : result;
   }
 
   const { scope } = context;

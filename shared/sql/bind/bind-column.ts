@@ -1,5 +1,5 @@
 import { quote } from '../../errors.ts';
-import { type Name, sameName } from '../parse/syntax.ts';
+import { type ExpressionOf, type Name, sameName } from '../parse/syntax.ts';
 import { refusal, SqlError, suggestion } from '../sql-error.ts';
 import { fieldOf } from '../values/containers.ts';
 import { describe } from '../values/types.ts';
@@ -53,13 +53,17 @@ export function resolveColumn(path: readonly Name[], innermost: Scope): Resoluti
   return undefined;
 }
 
-export function bindColumn(path: readonly Name[], context: Context): Value {
+export function bindColumn(node: ExpressionOf<'column'>, context: Context): Value {
+  const { path } = node;
   const [first = dotted(path), ...rest] = path;
   const local =
     context.variables?.get(first.text.toLowerCase()) ?? (rest.length === 0 && context.alias?.(first));
   if (local) return rest.reduce(bindRowField, local);
   const found = resolveColumn(path, context.scope);
   if (!found) throw unknownColumn(path, context);
+  found.scope.columns.set(node, found.field.isBuiltIn ? found.field.name : undefined);
+  for (let scope: Scope | undefined = context.scope; scope && scope !== found.scope; scope = scope.parent)
+    scope.isCorrelated = true;
   const value = found.scope.read(found.field, found.name);
   // A condition in a subquery says nothing about the rows of the query around it.
   return found.rest.reduce(

@@ -23,7 +23,8 @@ export function bindExpression(node: Expression, context: Context): Value {
   const { compilation, scope } = context;
   const [keyReads, ungrouped] = [compilation.keyReads, scope.ungrouped.length];
   if (++compilation.depth > queryLimits.maxSqlNesting) throw tooDeep(node.at);
-  let value = locating(node.at, () => bindForm(node, context));
+  let value = locating(node.at, () => bindForm(compilation.rewrite?.expressions.get(node) ?? node, context));
+  compilation.values.set(node, value);
   compilation.depth--;
   compilation.countText(value);
   if (countParts(value.type) > queryLimits.maxSqlTypeParts) {
@@ -55,7 +56,7 @@ function bindForm(node: Expression, context: Context): Value {
     case 'interval':
       return parseInterval(String(bind(node.amount).constant), node.unit);
     case 'column':
-      return bindColumn(node.path, context);
+      return bindColumn(node, context);
     case 'field':
       return bindRowField(bind(node.row), node.name);
     case 'subscript':

@@ -32,11 +32,8 @@ export function bindRelation(relation: Relation, around: Surroundings): Source {
 function bindForm(relation: Relation, around: Surroundings): Source {
   const { compilation, outer, lateral } = around;
   switch (relation.kind) {
-    case 'stream': {
-      const stream = compilation.streams.get(relation.name);
-      if (!stream) throw new Error('A stream was not looked up before binding');
-      return bindStream(stream, compilation);
-    }
+    case 'stream':
+      return bindStream(relation.name, compilation);
     case 'named': {
       const mention = compilation.namedQueries.get(relation.definition);
       if (mention) return aliased(mention(), { name: relation.name });
@@ -74,7 +71,8 @@ export function renamed(fields: readonly Field[], { name, columns }: Alias): rea
 
 function aliased(source: Source, alias: Alias): Source {
   const fields = renamed(source.fields, alias);
-  return { ...source, fields, relations: [{ name: alias.name.text, fields }] };
+  const stream = alias.columns ? undefined : source.stream;
+  return { ...source, fields, relations: [{ name: alias.name.text, fields }], stream };
 }
 
 /** Both methods sample rows, because the engines cut a table into different blocks. */

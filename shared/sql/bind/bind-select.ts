@@ -67,6 +67,13 @@ export function bindSelect(
   const fields = selected.map(expose);
   const sortFields = sortItems.map(expose);
   if (isGrouped) scope.checkGrouping();
+  const stream = from?.stream;
+  if (stream && !keepsRows) {
+    const { range, values } = compilation;
+    const { columns, isCorrelated } = scope;
+    const found = { select, orderBy, isGrouped, range, values, columns, isCorrelated };
+    compilation.reductions.push(() => ({ ...found, ...stream() }));
+  }
 
   const optional = (keyword: string, part: Sql | undefined): Sql => clause(keyword, part ? [part] : []);
   const rows = sql`${optional('FROM', from?.sql)}${optional('WHERE', where)}${grouping.sql}${optional('HAVING', having)}`;

@@ -1,21 +1,29 @@
 import type { TableColumn } from '../../table/columns.ts';
-import type { ScanFilter, TableScan } from '../compiled-query.ts';
+import type { RowTest, ScanFilter, SearchTest, TableScan } from '../compiled-query.ts';
+import type { Name } from '../parse/syntax.ts';
 import { clause, quoted, type Sql, sql } from '../values/sql-text.ts';
-import type { Compilation, Stream } from './compilation.ts';
+import type { Compilation } from './compilation.ts';
 import { customPartitionColumns, partitionFilterSql, printedPartitionFilters } from './partition-filters.ts';
 import { once, Projection } from './projection.ts';
-import { filterSql, printedFilters, rangeFilters, scanFilters } from './scan-filters.ts';
+import { filterSql, isScanFilter, printedFilters, rangeFilters, scanFilters } from './scan-filters.ts';
 import type { Source } from './scope.ts';
 import { streamFields } from './stream-fields.ts';
 
 /** One mention of a stream: a subquery that applies the time range and merges each key's columns. */
-export function bindStream({ name, schema }: Stream, compilation: Compilation): Source {
+export function bindStream(mention: Name, compilation: Compilation): Source {
+  const stream = compilation.streams.get(mention);
+  if (!stream) throw new Error('A stream was not looked up before binding');
+  const { name } = stream;
+  const added = compilation.rewrite?.columns.get(mention);
+  const schema = added ? { ...stream.schema, columns: [...stream.schema.columns, ...added] } : stream.schema;
   const alias = compilation.newName('t');
   const projection = new Projection(compilation);
   const filters: ScanFilter[] = rangeFilters(compilation.range);
   const used = new Set<string>();
   const raw = (column: string): Sql => sql`"s".${quoted(column)}`;
-  const restrict = (filter: ScanFilter): void => void filters.push(filter);
+  const searches: SearchTest[] = [];
+  const restrict = (test: RowTest): void =>
+    void (isScanFilter(test) ? filters.push(test) : searches.push(test));
 
   const fields = streamFields(schema, {
     raw: (column: TableColumn) => {
@@ -34,6 +42,7 @@ export function bindStream({ name, schema }: Stream, compilation: Compilation): 
       stream: name,
       columns: [...schema.columns, ...customPartitionColumns(schema)].filter((it) => used.has(it.name)),
       filters: scanFilters(filters),
+      searches,
     };
   });
   compilation.scans.push(scan);
@@ -54,5 +63,6 @@ export function bindStream({ name, schema }: Stream, compilation: Compilation): 
     fields,
     relations: [{ name, fields }],
     owners: [alias],
+    stream: () => ({ mention, schema, scan: scan() }),
   };
 }

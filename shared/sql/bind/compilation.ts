@@ -1,9 +1,11 @@
 import { queryLimits } from '../../limits.ts';
 import type { TableSchema } from '../../table/columns.ts';
 import type { Dialect, TableScan, TimeRange } from '../compiled-query.ts';
-import type { Name, NamedQuery } from '../parse/syntax.ts';
+import type { Expression, Name, NamedQuery } from '../parse/syntax.ts';
+import type { Reduction, Rewrite } from '../reduction.ts';
 import { SqlError } from '../sql-error.ts';
 import { LATER, maxPrintedLength, type Sql, sql, tooLong } from '../values/sql-text.ts';
+import type { Value } from '../values/value.ts';
 import type { Source } from './scope.ts';
 
 export interface Stream {
@@ -15,6 +17,9 @@ export interface Stream {
 export class Compilation {
   /** Each is complete only when the whole query is bound. */
   readonly scans: (() => TableScan)[] = [];
+  readonly reductions: (() => Reduction)[] = [];
+  /** What each expression was bound to. */
+  readonly values = new Map<Expression, Value>();
   /** For each WITH entry, what makes a new mention of it. */
   readonly namedQueries = new Map<NamedQuery, () => Source>();
   /** Run last to first when the whole query is bound. */
@@ -32,6 +37,7 @@ export class Compilation {
     readonly streams: ReadonlyMap<Name, Stream>,
     readonly now: number,
     readonly range: TimeRange = {},
+    readonly rewrite?: Rewrite,
   ) {}
 
   /** The engines see no name of the caller's choosing, so their rules for resolving names never matter. */

@@ -1,6 +1,7 @@
 import { quote } from '../../errors.ts';
 import type { Key } from '../../table/columns.ts';
-import type { Name, Window } from '../parse/syntax.ts';
+import type { Expression, Name, Window } from '../parse/syntax.ts';
+import type { Reduction } from '../reduction.ts';
 import { SqlError } from '../sql-error.ts';
 import type { Sql } from '../values/sql-text.ts';
 import type { SqlType } from '../values/types.ts';
@@ -28,6 +29,8 @@ export interface Source {
   readonly relations: readonly { readonly name: string; readonly fields: readonly Field[] }[];
   /** The `owner` of every stored column that it shows. */
   readonly owners: readonly object[];
+  /** Present when it is a stream, read directly. It can be called once the whole query is bound. */
+  readonly stream?: () => Pick<Reduction, 'mention' | 'schema' | 'scan'>;
 }
 
 /** The columns of one SELECT, and what its expressions have done with them so far. */
@@ -36,6 +39,9 @@ export class Scope {
   groupKeys: ReadonlySet<string> | undefined;
   /** Columns read outside any aggregate or group key: an error, should the query turn out to group. */
   readonly ungrouped: { readonly name: Name; readonly value: Value }[] = [];
+  /** The places that read its columns, with the names of those that are built in. */
+  readonly columns = new Map<Expression, string | undefined>();
+  isCorrelated = false;
   aggregates = 0;
   windows = 0;
   isInsideAggregate = false;

@@ -14,7 +14,9 @@ import { timeFormatFunctions } from './time-formats.ts';
 import { timeFunctions } from './times.ts';
 import { urlFunctions } from './urls.ts';
 
-const groups: readonly (readonly [FunctionKind, readonly Overload[]])[] = [
+type FunctionGroups = readonly (readonly [FunctionKind, readonly Overload[]])[];
+
+const catalog: FunctionGroups = [
   ['aggregate', aggregateFunctions],
   ['window', windowFunctions],
   ['random', randomFunctions],
@@ -31,7 +33,7 @@ const groups: readonly (readonly [FunctionKind, readonly Overload[]])[] = [
   ['scalar', urlFunctions],
 ];
 
-function collect(): Map<string, FunctionDefinition> {
+export function collectFunctions(groups: FunctionGroups): Map<string, FunctionDefinition> {
   const definitions = new Map<string, FunctionDefinition>();
   for (const [kind, overloads] of groups) {
     for (const overload of overloads) {
@@ -47,4 +49,4 @@ function collect(): Map<string, FunctionDefinition> {
 }
 
 /** The allow-list. A query can call nothing else, and none of these reads a file, a setting or a catalog. */
-export const functionsByName: ReadonlyMap<string, FunctionDefinition> = collect();
+export const functionsByName: ReadonlyMap<string, FunctionDefinition> = collectFunctions(catalog);
