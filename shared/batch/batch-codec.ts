@@ -1,19 +1,22 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { asBuffer } from '../codec/byte-sink.ts';
 import { FormatError } from '../errors.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
-import { keyScopes, valueTypes } from '../table/columns.ts';
 import { type Batch, roundUpToWord, WORD_BYTES } from './batch.ts';
 import { layoutSize, packColumns, viewColumns } from './column-layout.ts';
+import { decodeShapes, encodeShapes } from './shapes-codec.ts';
 
 /**
- * A batch as bytes: `LKB`, a version byte, the length of a JSON header, that header, and then the columns
- * as they lie in memory, so that decoding copies nothing. The queue that carries it adds the checksum.
+ * A batch as bytes: `LKB`, a version byte, the length of a JSON header, the length of the columns' shapes, that
+ * header and those shapes, and then, from the next word on, the columns as they lie in memory, so that decoding
+ * copies nothing. The queue that carries it adds the checksum.
  */
 const MAGIC = 'LKB';
 const VERSION = 1;
-const HEADER_AT = 8;
+const HEADER_LENGTH_AT = 4;
+const SHAPES_LENGTH_AT = 8;
+const HEADER_AT = 12;
 
 const count = z.int().nonnegative();
 const headerSchema = z.object({
@@ -24,38 +27,23 @@ const headerSchema = z.object({
   stream: z.object({ name: z.string(), id: z.string(), signal: z.enum(streamKinds) }),
   partitionFields: z.array(z.string()).optional(),
   rowCount: count,
-  shapes: z.array(
-    z.object({
-      source: z.union([z.string(), z.object({ scope: z.enum(keyScopes), path: z.array(z.string()) })]),
-      type: z.enum(valueTypes),
-      entries: count,
-      hasRuns: z.boolean(),
-      dataBytes: count,
-    }),
-  ),
 });
 
 export function encodeBatch(batch: Batch): Uint8Array {
-  const { id, acceptedAt, receivedAt, retryWindowMs, stream, partitionFields, rowCount, columns } = batch;
-  const { shapes, bytes: packed } = packColumns(columns);
-  const streamRef = { name: stream.name, id: stream.id, signal: stream.signal };
-  const header = encodeJson({
-    id,
-    acceptedAt,
-    receivedAt,
-    retryWindowMs,
-    stream: streamRef,
-    partitionFields,
-    rowCount,
-    shapes,
-  });
-  const columnsAt = roundUpToWord(HEADER_AT + header.length);
-  const bytes = Buffer.allocUnsafeSlow(columnsAt + packed.length).fill(0, 0, columnsAt);
+  const { id, acceptedAt, receivedAt, retryWindowMs, partitionFields, rowCount } = batch;
+  const stream = { name: batch.stream.name, id: batch.stream.id, signal: batch.stream.signal };
+  const header = encodeJson({ id, acceptedAt, receivedAt, retryWindowMs, stream, partitionFields, rowCount });
+  const packed = packColumns(batch.columns);
+  const shapes = encodeShapes(packed.shapes);
+  const columnsAt = roundUpToWord(HEADER_AT + header.length + shapes.length);
+  const bytes = Buffer.allocUnsafeSlow(columnsAt + packed.bytes.length).fill(0, 0, columnsAt);
   bytes.write(MAGIC);
   bytes[3] = VERSION;
-  bytes.writeUInt32LE(header.length, 4);
+  bytes.writeUInt32LE(header.length, HEADER_LENGTH_AT);
+  bytes.writeUInt32LE(shapes.length, SHAPES_LENGTH_AT);
   bytes.set(header, HEADER_AT);
-  bytes.set(packed, columnsAt);
+  bytes.set(shapes, HEADER_AT + header.length);
+  bytes.set(packed.bytes, columnsAt);
   return bytes;
 }
 
@@ -70,13 +58,11 @@ export function decodeBatch(payload: Uint8Array): Batch {
       `The batch has format version ${bytes[3]}, and this Lakelet reads version ${VERSION}.`,
     );
   }
-  const headerEnd = HEADER_AT + bytes.readUInt32LE(4);
-  const { shapes, ...header } = decodeJson(
-    "The batch's header",
-    bytes.subarray(HEADER_AT, headerEnd),
-    headerSchema,
-  );
-  const columnsAt = roundUpToWord(headerEnd);
+  const shapesAt = HEADER_AT + bytes.readUInt32LE(HEADER_LENGTH_AT);
+  const shapesEnd = shapesAt + bytes.readUInt32LE(SHAPES_LENGTH_AT);
+  const header = decodeJson("The batch's header", bytes.subarray(HEADER_AT, shapesAt), headerSchema);
+  const shapes = decodeShapes(bytes.subarray(shapesAt, shapesEnd));
+  const columnsAt = roundUpToWord(shapesEnd);
   const expected = columnsAt + layoutSize(shapes);
   if (bytes.length !== expected) {
     throw new FormatError(`The batch has ${bytes.length} bytes, and its header says ${expected}.`);

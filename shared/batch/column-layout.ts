@@ -1,10 +1,13 @@
 import type { ValueType } from '../table/columns.ts';
 import { type BatchColumn, type ColumnSource, isFixedSize, roundUpToWord } from './batch.ts';
 
-/** All that is needed to find a column's arrays in a buffer. */
-export interface ColumnShape {
+export interface ColumnKind {
   readonly source: ColumnSource;
   readonly type: ValueType;
+}
+
+/** All that is needed to find a column's arrays in a buffer. */
+export interface ColumnShape extends ColumnKind {
   readonly entries: number;
   readonly hasRuns: boolean;
   readonly dataBytes: number;

@@ -5,7 +5,8 @@ import { RequestError } from '../errors.ts';
 import { ingestLimits } from '../limits.ts';
 import type { ValueType } from '../table/columns.ts';
 import type { ColumnSource, Rows } from './batch.ts';
-import { CELL_WORDS, type ColumnKind, DEAD, sortCells } from './sort-cells.ts';
+import type { ColumnKind } from './column-layout.ts';
+import { CELL_WORDS, DEAD, sortCells } from './sort-cells.ts';
 
 const doubleView = new Float64Array(1);
 const doubleWords = new Int32Array(doubleView.buffer);

@@ -1,18 +1,12 @@
 import { copyRange, viewOf } from '../codec/byte-ranges.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits, tableLimits } from '../limits.ts';
-import type { ValueType } from '../table/columns.ts';
-import { type BatchColumn, type ColumnSource, isFixedSize, WORD_BYTES } from './batch.ts';
-import { type ColumnShape, layoutSize, viewColumns } from './column-layout.ts';
+import { type BatchColumn, isFixedSize, WORD_BYTES } from './batch.ts';
+import { type ColumnKind, type ColumnShape, layoutSize, viewColumns } from './column-layout.ts';
 
 export const CELL_WORDS = 4;
 /** In place of the column of a cell that was taken back. */
 export const DEAD = -1;
-
-export interface ColumnKind {
-  readonly source: ColumnSource;
-  readonly type: ValueType;
-}
 
 /** See `RowsBuilder`. An owner below zero is `~run`, and `runBounds` has each run's first and end row. */
 export interface CellLog {
@@ -30,6 +24,13 @@ const ENDS = 1;
 const OFFSETS = 2;
 const DATA_START = 3;
 const DATA = 4;
+
+/** What the first pass counts for each column. */
+const TALLY_WORDS = 4;
+const ENTRIES = 0;
+const DATA_BYTES = 1;
+const HAS_RUNS = 2;
+const IS_FIXED = 3;
 
 /** Turns the log into columns in two passes: one to measure, one to copy. Empty columns are left out. */
 export function sortCells(log: CellLog): readonly BatchColumn[] {
@@ -80,12 +81,25 @@ function copyCells(
   }
 }
 
-/** Also takes back the cells of runs that got no row. */
 function measure({ cells, columns, runBounds, rowCount }: CellLog): ColumnShape[] {
-  const isFixed = columns.map(({ type }) => isFixedSize(type));
-  const entries = new Uint32Array(columns.length);
-  const dataBytes = new Uint32Array(columns.length);
-  const hasRuns = new Uint8Array(columns.length);
+  const tallies = new Int32Array(columns.length * TALLY_WORDS);
+  columns.forEach(({ type }, index) => {
+    tallies[index * TALLY_WORDS + IS_FIXED] = Number(isFixedSize(type));
+  });
+  // A null takes room too once a reader lays it out.
+  const nullBytes = 4 * rowCount * Math.min(columns.length, tableLimits.maxColumns);
+  checkExpandedSize(tallyCells(cells, runBounds, tallies) + nullBytes);
+  return columns.map(({ source, type }, index) => ({
+    source,
+    type,
+    entries: tallies[index * TALLY_WORDS + ENTRIES]!,
+    hasRuns: tallies[index * TALLY_WORDS + HAS_RUNS] === 1,
+    dataBytes: tallies[index * TALLY_WORDS + DATA_BYTES]!,
+  }));
+}
+
+/** Returns the values' size as rows. Also takes back the cells of runs that got no row. */
+function tallyCells(cells: Int32Array, runBounds: readonly number[], tallies: Int32Array): number {
   let expandedBytes = 0;
   for (let at = 0; at < cells.length; at += CELL_WORDS) {
     const index = cells[at]!;
@@ -96,21 +110,14 @@ function measure({ cells, columns, runBounds, rowCount }: CellLog): ColumnShape[
       cells[at] = DEAD;
       continue;
     }
-    const size = isFixed[index] ? WORD_BYTES : cells[at + 3]! - cells[at + 2]!;
-    if (owner < 0) hasRuns[index] = 1;
-    entries[index]!++;
-    dataBytes[index]! += size;
+    const tally = index * TALLY_WORDS;
+    const size = tallies[tally + IS_FIXED] === 1 ? WORD_BYTES : cells[at + 3]! - cells[at + 2]!;
+    if (owner < 0) tallies[tally + HAS_RUNS] = 1;
+    tallies[tally + ENTRIES]!++;
+    tallies[tally + DATA_BYTES]! += size;
     expandedBytes += size * rows;
   }
-  // A null takes room too once the writer lays it out.
-  checkExpandedSize(expandedBytes + 4 * rowCount * Math.min(columns.length, tableLimits.maxColumns));
-  return columns.map(({ source, type }, index) => ({
-    source,
-    type,
-    entries: entries[index]!,
-    hasRuns: hasRuns[index] === 1,
-    dataBytes: dataBytes[index]!,
-  }));
+  return expandedBytes;
 }
 
 function checkExpandedSize(bytes: number): void {

@@ -26,17 +26,40 @@ const escapes = Array.from({ length: 0x5d }, (_, byte) => {
   return escaped.length > 1 ? escaped : undefined;
 });
 
+/** Whether any of a word's four bytes is a control character, a quote or a backslash. */
+function needsEscape(word: number): boolean {
+  // A byte that is below what is taken from it borrows, and gets a top bit that it did not have.
+  const quotes = word ^ 0x22222222;
+  const backslashes = word ^ 0x5c5c5c5c;
+  const borrows = (word - 0x20202020) | (quotes - 0x01010101) | (backslashes - 0x01010101);
+  return (borrows & ~word & 0x80808080) !== 0;
+}
+
 /** Writes text as a JSON string without decoding it. Invalid UTF-8 passes through. */
-export function writeTextJson(sink: ByteSink, bytes: Uint8Array, start: number, end: number): void {
-  sink.byte(0x22);
-  let copied = start;
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at]!;
-    if (byte >= 0x20 && byte !== 0x22 && byte !== 0x5c) continue;
-    sink.range(bytes, copied, at);
+export function writeTextJson(sink: ByteSink, source: DataView, start: number, end: number): void {
+  sink.reserve(end - start + 2);
+  let { view, length } = sink;
+  view.setUint8(length++, 0x22);
+  for (let at = start; at < end; ) {
+    if (at + 4 <= end) {
+      const word = source.getInt32(at, true);
+      if (!needsEscape(word)) {
+        view.setInt32(length, word, true);
+        at += 4;
+        length += 4;
+        continue;
+      }
+    }
+    const byte = source.getUint8(at++);
+    if (byte >= 0x20 && byte !== 0x22 && byte !== 0x5c) {
+      view.setUint8(length++, byte);
+      continue;
+    }
+    sink.length = length;
     sink.ascii(escapes[byte]!);
-    copied = at + 1;
+    sink.reserve(end - at + 1);
+    ({ view, length } = sink);
   }
-  sink.range(bytes, copied, end);
-  sink.byte(0x22);
+  view.setUint8(length, 0x22);
+  sink.length = length + 1;
 }

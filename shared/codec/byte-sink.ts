@@ -19,7 +19,10 @@ export class ByteSink {
 
   /** Makes room for `count` more bytes. */
   reserve(count: number): void {
-    if (this.length + count <= this.bytes.length) return;
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  private grow(count: number): void {
     const grown = Buffer.allocUnsafe(Math.max(this.length + count, Math.ceil(this.bytes.length * 1.5)));
     this.bytes.copy(grown, 0, 0, this.length);
     this.bytes = grown;
@@ -46,7 +49,9 @@ export class ByteSink {
   /** Short text that is known to be ASCII, for which a loop beats a native call. */
   ascii(text: string): void {
     this.reserve(text.length);
-    for (let index = 0; index < text.length; index++) this.bytes[this.length++] = text.charCodeAt(index);
+    const { bytes, length } = this;
+    for (let index = 0; index < text.length; index++) bytes[length + index] = text.charCodeAt(index);
+    this.length = length + text.length;
   }
 
   /** A 64-bit value from its halves, little-endian. */

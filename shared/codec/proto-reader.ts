@@ -1,3 +1,4 @@
+import { viewOf } from './byte-ranges.ts';
 import { asBuffer } from './byte-sink.ts';
 import { FIXED32, FIXED64, LENGTH, VARINT } from './wire-types.ts';
 
@@ -13,6 +14,7 @@ export class WireError extends Error {
  */
 export class ProtoReader {
   readonly bytes: Buffer;
+  readonly view: DataView;
   position = 0;
   /** The halves of the latest number read, each as a signed 32-bit integer. */
   low = 0;
@@ -25,6 +27,7 @@ export class ProtoReader {
 
   constructor(bytes: Uint8Array) {
     this.bytes = asBuffer(bytes);
+    this.view = viewOf(bytes);
   }
 
   /** Whether the message that ends at `end` has another field. */

@@ -1,6 +1,7 @@
 import { type KeyNode, KeyTree } from '../batch/key-tree.ts';
 import { RowsBuilder } from '../batch/rows-builder.ts';
 import { doubleJson, keyJson, writeTextJson } from '../batch/value-json.ts';
+import { viewOf } from '../codec/byte-ranges.ts';
 import { JsonReader, JsonSyntaxError } from '../codec/json-reader.ts';
 import { utf8Of } from '../codec/text-encodings.ts';
 import { RequestError } from '../errors.ts';
@@ -126,7 +127,12 @@ class EventDecoder {
     const kind = reader.peek();
     if (kind === 'string') {
       reader.string();
-      writeTextJson(arena, reader.text, reader.start, reader.end);
+      writeTextJson(
+        arena,
+        reader.text === this.json ? arena.view : viewOf(reader.text),
+        reader.start,
+        reader.end,
+      );
     } else if (kind === 'object' || kind === 'array') {
       if (depth >= ingestLimits.maxNesting) {
         throw badEvent(this.builder.rowCount, `is nested more than ${ingestLimits.maxNesting} levels deep`);

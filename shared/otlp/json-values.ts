@@ -1,6 +1,7 @@
 import { bytesJson, doubleJson, keyJson, writeTextJson } from '../batch/value-json.ts';
 import { areSame, isAscii } from '../codec/byte-ranges.ts';
 import type { ByteSink } from '../codec/byte-sink.ts';
+import { writeUnsigned64 } from '../codec/decimal-digits.ts';
 import type { ProtoReader } from '../codec/proto-reader.ts';
 import { doubleOf, int64Of } from '../codec/words.ts';
 import { checkNesting, LIST_ITEM, listFields, type ValueCursor } from './any-value.ts';
@@ -24,7 +25,7 @@ export class JsonValues {
   value(depth: number): void {
     const { sink, reader } = this;
     const { kind, first, second } = this.cursor;
-    if (kind === 'string') writeTextJson(sink, reader.bytes, first, second);
+    if (kind === 'string') writeTextJson(sink, reader.view, first, second);
     else if (kind === 'int') sink.ascii(String(second === first >> 31 ? first : int64Of(first, second)));
     else if (kind === 'double') sink.ascii(doubleJson(doubleOf(first, second)));
     else if (kind === 'bool') sink.ascii(first ? 'true' : 'false');
@@ -44,7 +45,7 @@ export class JsonValues {
       if (index > 0) sink.byte(0x2c);
       reader.position = members[index]!;
       cursor.readKeyValue(members[index + 1]!);
-      if (plain) writeTextJson(sink, reader.bytes, cursor.keyStart, cursor.keyEnd);
+      if (plain) writeTextJson(sink, reader.view, cursor.keyStart, cursor.keyEnd);
       else sink.text(keyJson(this.key()));
       sink.byte(0x3a);
       this.value(depth);
@@ -91,9 +92,11 @@ export class JsonValues {
   /** Starts a member of the object being written. */
   member(name: string): void {
     const { sink } = this;
-    sink.ascii(sink.bytes[sink.length - 1] === 0x7b ? '"' : ',"');
+    if (sink.bytes[sink.length - 1] !== 0x7b) sink.byte(0x2c);
+    sink.byte(0x22);
     sink.ascii(name);
-    sink.ascii('":');
+    sink.byte(0x22);
+    sink.byte(0x3a);
   }
 
   /** Reads a string field as a member. Like the others, it is left out when it has its default value. */
@@ -102,7 +105,7 @@ export class JsonValues {
     reader.delimited();
     if (reader.start === reader.end) return;
     this.member(name);
-    writeTextJson(this.sink, reader.bytes, reader.start, reader.end);
+    writeTextJson(this.sink, reader.view, reader.start, reader.end);
   }
 
   textsMember(name: string, ranges: readonly number[]): void {
@@ -110,7 +113,7 @@ export class JsonValues {
     this.member(name);
     for (let index = 0; index < ranges.length; index += 2) {
       this.sink.ascii(index === 0 ? '[' : ',');
-      writeTextJson(this.sink, this.reader.bytes, ranges[index]!, ranges[index + 1]!);
+      writeTextJson(this.sink, this.reader.view, ranges[index]!, ranges[index + 1]!);
     }
     this.sink.ascii(']');
   }
@@ -132,7 +135,7 @@ export class JsonValues {
     if ((low | high) === 0) return;
     this.member(name);
     this.sink.byte(0x22);
-    this.sink.ascii(BigInt.asUintN(64, int64Of(low, high)).toString());
+    writeUnsigned64(this.sink, low, high);
     this.sink.byte(0x22);
   }
 

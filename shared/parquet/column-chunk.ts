@@ -1,12 +1,12 @@
 import type { ColumnMetaData, Encoding, PageHeader } from 'hyparquet';
 import type { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import { parquetLimits } from '../batch/limits-ingest.ts';
 import { ByteSink } from '../codec/byte-sink.ts';
 import { bitWidthOf } from './bit-packing.ts';
 import { writeDeltas } from './delta-values.ts';
 import { Dictionary } from './dictionary.ts';
 import { type Page, writeDefinitions, writeListDefinitions, writeListRepetitions } from './levels.ts';
-import { parquetLimits } from './limits-ingest.ts';
 import { isList, offsetOf, type ParquetColumn, rowsOf, type Slice, valueCountOf } from './parquet-column.ts';
 import { leafTypes, pathOf } from './parquet-schema.ts';
 import { LENGTH_BYTES, writePlain } from './plain-values.ts';

@@ -6,7 +6,6 @@ import type { Compressor } from '../parquet/column-chunk.ts';
 import { encodeParquet, loadCompressor } from '../parquet/parquet-file.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { BatchSet } from '../table/batch-ledger.ts';
-import { ColumnNames } from '../table/column-names.ts';
 import type { TableSchema } from '../table/columns.ts';
 import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
@@ -16,7 +15,7 @@ import { formatStatistics } from '../table/statistics.ts';
 import { fileColumns } from './file-columns.ts';
 import { fileStatistics } from './file-statistics.ts';
 import { Partitioner } from './partitioner.ts';
-import { placeBatch } from './placed-batch.ts';
+import { placeBatches } from './placed-batch.ts';
 import { type FilePlan, planFiles } from './plan-files.ts';
 import { prepareTable } from './prepare-table.ts';
 
@@ -66,11 +65,7 @@ async function writeFiles(
   batches: readonly Batch[],
 ): Promise<DataFile[]> {
   const { schema } = snapshot;
-  const names = new ColumnNames(schema);
-  const plans = planFiles(
-    batches.map((batch) => placeBatch(batch, names)),
-    new Partitioner(snapshot),
-  );
+  const plans = planFiles(placeBatches(batches, schema), new Partitioner(snapshot));
   const paths = new DataPaths(snapshot);
   const compressor = await loadCompressor();
   const write = async (plan: FilePlan): Promise<DataFile> => {

@@ -1,8 +1,14 @@
 import { type Batch, type BatchColumn, endOfEntry } from '../batch/batch.ts';
 import { entriesOf } from '../batch/column-values.ts';
 import { FormatError } from '../errors.ts';
-import type { ColumnNames } from '../table/column-names.ts';
-import { type CustomPartition, sourceId } from '../table/columns.ts';
+import { ColumnNames } from '../table/column-names.ts';
+import {
+  type CustomPartition,
+  type Key,
+  sourceId,
+  type TableColumn,
+  type TableSchema,
+} from '../table/columns.ts';
 import { partitionText } from '../table/partition-values.ts';
 import { ExtraKeys } from './extra-keys.ts';
 
@@ -27,25 +33,38 @@ export interface RowRange {
   readonly to: number;
 }
 
-export function placeBatch(batch: Batch, names: ColumnNames): PlacedBatch {
+export function placeBatches(batches: readonly Batch[], schema: TableSchema): PlacedBatch[] {
+  const names = new ColumnNames(schema);
+  // Batches mostly share the very objects of their keys.
+  const found = new Map<Key, TableColumn | undefined>();
+  const nameOf = ({ source, type }: BatchColumn): string | undefined => {
+    if (typeof source === 'string') return source;
+    const known = found.get(source);
+    if (known?.type === type) return known.name;
+    const column = names.find({ key: source, type });
+    found.set(source, column);
+    return column?.name;
+  };
+  return batches.map((batch) => placeBatch(batch, schema, nameOf));
+}
+
+function placeBatch(
+  batch: Batch,
+  schema: TableSchema,
+  nameOf: (column: BatchColumn) => string | undefined,
+): PlacedBatch {
   const { rowCount, columns: batchColumns } = batch;
   const columns = new Map<string, BatchColumn>();
   const homeless: BatchColumn[] = [];
   for (const column of batchColumns) {
-    const { source, type } = column;
-    const name = typeof source === 'string' ? source : names.find({ key: source, type })?.name;
+    const name = nameOf(column);
     if (name === undefined) homeless.push(column);
     else columns.set(name, column);
   }
   const time = columns.get('p_time_ns');
   if (time?.starts.length !== rowCount) throw new FormatError('The batch has rows without a time.');
   const times = new BigInt64Array(time.data.buffer, time.data.byteOffset, rowCount);
-  columns.set('p_timestamp', {
-    ...time,
-    source: 'p_timestamp',
-    type: 'timestamp',
-    data: timestampsOf(times),
-  });
+  columns.set('p_timestamp', timestampsOf(time, times));
   const extra = homeless.length > 0 ? new ExtraKeys(homeless) : undefined;
   const rowBytes = measureRows(rowCount, columns.values());
   if (extra) for (let row = 0; row < rowCount; row++) rowBytes[row]! += extra.lengthAt(row);
@@ -54,16 +73,23 @@ export function placeBatch(batch: Batch, names: ColumnNames): PlacedBatch {
     columns,
     extra,
     rowBytes,
-    partitionTexts: (names.schema.customPartitions ?? []).map((partition) => textsOf(batch, partition)),
+    partitionTexts: (schema.customPartitions ?? []).map((partition) => textsOf(batch, partition)),
     times,
   };
 }
 
 /** Delta's timestamps count microseconds, and Athena can fail on any that is not a whole millisecond. */
-function timestampsOf(times: BigInt64Array): Uint8Array {
+function timestampsOf({ starts, ends, offsets }: BatchColumn, times: BigInt64Array): BatchColumn {
   const timestamps = new BigInt64Array(times.length);
   for (let row = 0; row < times.length; row++) timestamps[row] = (times[row]! / 1_000_000n) * 1000n;
-  return new Uint8Array(timestamps.buffer);
+  return {
+    source: 'p_timestamp',
+    type: 'timestamp',
+    starts,
+    ends,
+    offsets,
+    data: new Uint8Array(timestamps.buffer),
+  };
 }
 
 function textsOf({ rowCount, columns }: Batch, { source }: CustomPartition): (string | null)[] {

@@ -3,7 +3,7 @@ import { columnsOfField } from '../batch/column-values.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { StreamRegistry } from '../streams/stream-registry.ts';
 import { ColumnNames } from '../table/column-names.ts';
-import type { TableSchema } from '../table/columns.ts';
+import type { Key, TableSchema, ValueType } from '../table/columns.ts';
 import type { Change } from '../table/commit-file.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
 import { repartitioned } from '../table/partition-values.ts';
@@ -42,8 +42,14 @@ async function changeFor(
     }));
     names.partitionBy(sources);
   }
-  for (const { source, type } of batches.flatMap((batch) => batch.columns)) {
-    if (typeof source !== 'string') names.add({ key: source, type });
+  // Batches mostly share the very objects of their keys.
+  const added = new Map<Key, ValueType>();
+  for (const { columns } of batches) {
+    for (const { source, type } of columns) {
+      if (typeof source === 'string' || added.get(source) === type) continue;
+      names.add({ key: source, type });
+      added.set(source, type);
+    }
   }
   const { schema } = names;
   if (version < 0) return { operation: 'CREATE TABLE', dataChange: false, schema };

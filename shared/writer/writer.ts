@@ -13,6 +13,7 @@ import { StreamRegistry } from '../streams/stream-registry.ts';
 import type { TableCatalog } from '../table/table-catalog.ts';
 import type { Tables } from '../table/tables.ts';
 import { appendBatches } from './append-batches.ts';
+import { HoldingArea } from './holding-area.ts';
 import { readdress } from './readdress.ts';
 
 export interface WriterDependencies {
@@ -46,21 +47,21 @@ class Writer {
   async consume(deliveries: readonly Delivery[]): Promise<DeliveryFailure[]> {
     const failures: DeliveryFailure[] = [];
     let held: HeldBatch[] = [];
-    let heldBytes = 0;
+    const area = new HoldingArea();
     for (const delivery of deliveries) {
       try {
-        const payload = await delivery.read();
-        held.push({ deliveryId: delivery.id, batch: decodeBatch(payload) });
-        heldBytes += payload.length;
+        held.push({ deliveryId: delivery.id, batch: decodeBatch(area.hold(await delivery.read())) });
       } catch (error) {
         failures.push(...this.fail([delivery.id], error));
       }
-      if (heldBytes < writerLimits.maxHeldBytes) continue;
+      if (!area.isFull) continue;
       failures.push(...(await this.flush(held)));
       held = [];
-      heldBytes = 0;
+      area.clear();
     }
-    return [...failures, ...(await this.flush(held))];
+    failures.push(...(await this.flush(held)));
+    area.close();
+    return failures;
   }
 
   private async flush(held: readonly HeldBatch[]): Promise<DeliveryFailure[]> {

@@ -9,3 +9,8 @@ export const parquetLimits = {
   /** Values tried in one lookup, which only those made to collide will reach. Beyond: as above. */
   maxDictionaryProbes: 128,
 } as const;
+
+export const batchLimits = {
+  /** The names of columns that a writer keeps parsed. Beyond: all are forgotten. */
+  maxKnownLabelCharacters: 250_000,
+} as const;
