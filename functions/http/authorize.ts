@@ -5,8 +5,9 @@ import { quote, RequestError } from '../../shared/errors.ts';
 import { unknownStream } from '../../shared/streams/stream-names.ts';
 
 /**
- * What a route asks of its caller. `public` needs no key, and `caller` any key. `query` runs SQL or returns rows.
- * `read` shows streams, schemas, statistics and settings. An `admin` route is audited unless it is a GET.
+ * What a route asks of its caller. `public` needs no key, and `caller` any key. `query` runs the caller's SQL, or
+ * exports rows. `read` shows streams and their settings, and telemetry through SQL of ours.
+ * An `admin` route is audited unless it is a GET.
  */
 export type Access = 'public' | 'caller' | 'ingest' | 'query' | 'read' | 'admin';
 

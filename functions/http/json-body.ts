@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, quote, RequestError } from '../../shared/errors.ts';
 import { queryLimits } from '../../shared/limits.ts';
 import { decodeUnicode } from '../../shared/query/decode-unicode.ts';

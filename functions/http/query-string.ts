@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { checkInput } from './json-body.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { GuardedRoute } from '../http/authorize.ts';
 
 /** A schema for JSON, or one for each media type. A schema with `.meta({id})` becomes a named component. */

@@ -13,7 +13,7 @@ import { callerOf } from './query.ts';
 
 const binsRule = `expected a whole number from 1 to ${countsLimits.maxBins}`;
 
-const bodySchema = z.object({
+export const countsBodySchema = z.object({
   stream: z.string(),
   startTime: timeInputSchema,
   endTime: timeInputSchema,
@@ -40,7 +40,7 @@ export function countsRoutes({
       path: '/api/v1/counts',
       access: 'query',
       async handle(context) {
-        const body = await readJsonBody(context.request, bodySchema);
+        const body = await readJsonBody(context.request, countsBodySchema);
         const request = {
           range: parseableRange(body, Date.now()),
           // SQL would take a name in another case.

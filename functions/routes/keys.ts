@@ -30,13 +30,13 @@ const expiry = z.union([z.string(), z.number(), z.bigint()], expiryRule).transfo
 });
 
 /** A field that is left out stays as it is, and null clears it. A key's role and streams never change. */
-const changesSchema = z.strictObject({
+export const changesSchema = z.strictObject({
   name: name.optional(),
   expires_at: expiry.nullish(),
   requests_per_minute: rateSchema.nullish(),
 });
 
-const newKeySchema = changesSchema.extend({
+export const newKeySchema = changesSchema.extend({
   name,
   role: z.enum(roles),
   streams: streamListSchema

@@ -10,7 +10,7 @@ import type { HttpResponse } from '../http/messages.ts';
 const flag = z.boolean().nullish();
 
 /** Not strict: Parseable ignores other keys, and its clients send some. */
-const bodySchema = z.object({
+export const parseableBodySchema = z.object({
   query: z.string().regex(/\S/, 'expected a SELECT, not empty text'),
   startTime: timeInputSchema.nullish(),
   endTime: timeInputSchema.nullish(),
@@ -30,7 +30,7 @@ export async function answerParseableQuery(
   search: URLSearchParams,
   caller: Caller,
 ): Promise<HttpResponse> {
-  const body = checkBody(json, bodySchema);
+  const body = checkBody(json, parseableBodySchema);
   const isSet = (name: 'sendNull' | 'send_null' | 'fields' | 'streaming'): boolean =>
     isTrue(name, search.get(name)) || body[name] === true;
   const options = {

@@ -25,7 +25,7 @@ const fieldSchema = z.object({
   data_type: z.enum(staticTypes),
 });
 
-const staticSchemaBody = z.object({
+export const staticSchemaBody = z.object({
   fields: z
     .array(fieldSchema)
     .min(1)

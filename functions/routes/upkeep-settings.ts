@@ -15,14 +15,14 @@ const daysRule = `expected whole days, from 1 to ${upkeepLimits.maxDays}`;
 const days = z.int(daysRule).min(1, daysRule).max(upkeepLimits.maxDays, daysRule);
 
 /** A field that is left out stays as it is, and null gives it its default. */
-const settingsSchema = z.strictObject({
+export const settingsSchema = z.strictObject({
   dropRetries: z.boolean().nullish(),
   retentionDays: days.nullish(),
   tiering: z.strictObject({ afterDays: days, storageClass: z.enum(storageClasses) }).nullish(),
 });
 
 /** Parseable's list of tasks. */
-const retentionSchema = z
+export const retentionSchema = z
   .array(
     z.strictObject({
       description: z.string().max(1000).optional(),

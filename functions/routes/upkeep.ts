@@ -30,7 +30,7 @@ const JOBS_PATH = '/api/v1/jobs';
 const time = z.union([z.string(), z.number(), z.bigint()], 'expected a time, as text or an epoch number');
 
 /** Strict, since a misspelt `dry_run` or `end_time` would delete more than was meant. */
-const deleteSchema = z.strictObject({
+export const deleteSchema = z.strictObject({
   where: z.string().regex(/\S/, 'expected a condition, not empty text'),
   params: paramsSchema.optional(),
   start_time: time.nullish(),

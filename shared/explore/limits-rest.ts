@@ -38,6 +38,10 @@ export const exploreLimits = {
   defaultPoints: 120,
   /** Points in all of an answer's lines. Beyond: 400. */
   maxChartValues: 200_000,
+  /** How far before a chart a running total's previous point is looked for. Beyond: its first step may be empty. */
+  pointLookbackMs: 15 * MINUTE,
+  /** Exemplars for each step of a chart. Beyond: the highest are kept. */
+  maxStepExemplars: 5,
   /** Fields in one request for values, each of which is a query. Beyond: 400. */
   maxValueFields: 20,
   /** Values of a field, and services, operations or metrics in a list. Beyond: 400. */

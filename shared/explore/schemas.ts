@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { keyScopes } from '../table/columns.ts';
 import { durationNs } from './durations.ts';
 import { exploreLimits } from './limits-rest.ts';

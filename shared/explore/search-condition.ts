@@ -25,7 +25,9 @@ export function conditionOf(search: Search, table: Table, parameter: Parameter):
       return `NOT coalesce(${conditionOf(search.part, table, parameter)}, false)`;
     default: {
       const parts = search.parts.map((part) => conditionOf(part, table, parameter));
-      return search.kind === 'or' ? anyOf(parts) : `(${parts.join(' AND ') || 'true'})`;
+      if (search.kind === 'or') return anyOf(parts);
+      const tests = parts.filter((part) => part !== 'true');
+      return tests.length > 0 ? `(${tests.join(' AND ')})` : 'true';
     }
   }
 }
@@ -33,20 +35,18 @@ export function conditionOf(search: Search, table: Table, parameter: Parameter):
 /** A search for a field's exact value, or for any of several. With no value, it passes every row. */
 export function equalTo(key: string, given: string | readonly string[] | undefined): Search {
   if (given === undefined) return { kind: 'and', parts: [] };
-  const parts = [given]
-    .flat()
-    .map(
-      (text): Search => ({
-        kind: 'comparison',
-        key,
-        operator: '=',
-        value: { kind: 'text', text, isQuoted: true },
-      }),
-    );
+  const parts = [given].flat().map(
+    (text): Search => ({
+      kind: 'comparison',
+      key,
+      operator: '=',
+      value: { kind: 'text', text, isQuoted: true },
+    }),
+  );
   return { kind: 'or', parts };
 }
 
-/** Whether text holds other text, in any case. The index of words knows this form. */
+/** Whether text holds other text, in any case. The index of words knows this form, on a bare `body`. */
 export function containsSql(sql: string, text: string, parameter: Parameter): string {
   return `${sql} ILIKE ${parameter(`%${escapeLike(text)}%`)}${escapeClause(text)}`;
 }
@@ -57,12 +57,12 @@ function anyOf(conditions: readonly string[]): string {
 
 function textCondition(text: Text, table: Table, parameter: Parameter): string {
   if (text.text === '' || isAnyValue(text)) return 'true';
-  const inText = searchedColumns(table).map((sql) => containsCondition(sql, text, parameter));
+  const inText = (): string[] => searchedColumns(table).map((sql) => containsCondition(sql, text, parameter));
   const isTraceId =
     table.signal !== 'json' && table.signal !== 'metrics' && /^[0-9a-f]{32}$/i.test(text.text);
-  if (!isTraceId) return anyOf(inText);
+  if (!isTraceId) return anyOf(inText());
   const byId = `trace_id = ${parameter(text.text.toLowerCase())}`;
-  return anyOf([byId, ...inText]);
+  return table.signal === 'traces' ? byId : anyOf([byId, ...inText()]);
 }
 
 function searchedColumns(table: Table): string[] {

@@ -33,7 +33,9 @@ const patterns = {
   close: /\)/y,
   or: /OR(?![^\s()])/y,
   and: /AND(?![^\s()])/y,
-  not: /NOT(?=[\s(])|-(?=[^\s)\d-])/y,
+  not: /NOT(?=[\s(])|-(?=[^\s)-])/y,
+  /** Among a key's values, `-1` is a number. */
+  notValue: /NOT(?=[\s(])|-(?=[^\s)\d-])/y,
   quoted: new RegExp(quoted, 'sy'),
   key: new RegExp(String.raw`(${quoted}|[^\s()":=<>!]+)(:?[<>]=?|:|\s*(?:!=|==?|[<>]=?)\s*)(?=[^\s)])`, 'sy'),
   /** Parentheses that open inside a word belong to it, as in `main()`. */
@@ -77,7 +79,7 @@ class SearchParser {
 
   private term(depth: number, subject: Subject | undefined): Search | undefined {
     if (depth > exploreLimits.maxSearchNesting) throw tooLarge(`${exploreLimits.maxSearchNesting} levels`);
-    if (this.take('not')) {
+    if (this.take(subject ? 'notValue' : 'not')) {
       this.take('space');
       return negated(this.term(depth + 1, subject));
     }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { periodSchema, rangeParameters, stepParameter, timelineSchema } from '../explore/schemas.ts';
 
 export const servicesQuerySchema = z.strictObject(rangeParameters);
