@@ -1,0 +1,86 @@
+import { promqlLimits } from '../promql/limits-promql.ts';
+import type { Matcher } from '../promql/syntax.ts';
+import { type Family, familyColumns, familyOf, familyReader, namesOf, readFamilies } from './families.ts';
+import { prometheusLimits } from './limits-prometheus.ts';
+import { metricExemplars } from './metric-exemplars.ts';
+import { unitName } from './metric-names.ts';
+import { readMetricTracks } from './metric-tracks.ts';
+import type { PeriodCache } from './period-cache.ts';
+import { reductionOf } from './reductions.ts';
+import type { MetricMetadata, SeriesProvider } from './series-provider.ts';
+import { type Period, type Row, readAll, type SeriesTable, textIn } from './series-table.ts';
+import { type MetricRows, metricRows, readStoredSeries } from './stored-series.ts';
+
+export type FamilyCache = PeriodCache<readonly Family[]>;
+
+/** Translation loses too much to be undone, so a name is looked up among those that the period has. */
+async function findMetricRows(
+  table: SeriesTable,
+  families: FamilyCache,
+  matchers: readonly Matcher[],
+  period: Period,
+): Promise<MetricRows> {
+  return metricRows(table, matchers, await families.get(table, period, familyReader(table)));
+}
+
+/** The series that a metrics table's points make. */
+export function metricProvider(table: SeriesTable, families: FamilyCache): SeriesProvider {
+  return {
+    reader(selection) {
+      const { matchers, hints } = selection;
+      const reduction = reductionOf(hints);
+      const spreadMs = reduction.sumMs ?? 0;
+      return {
+        key: JSON.stringify(['points', matchers, reduction]),
+        spreadMs,
+        async read(period) {
+          const rowPeriod = { ...period, fromMs: period.fromMs - spreadMs };
+          const rows = await findMetricRows(table, families, matchers, rowPeriod);
+          return readMetricTracks(rows, period, reduction, selection);
+        },
+      };
+    },
+
+    async series(matchers, period) {
+      const rows = await findMetricRows(table, families, matchers, period);
+      const { series } = await readStoredSeries(rows, period, promqlLimits.maxSeries);
+      return series.flatMap(({ pointCount, matches }) => (pointCount > 0 ? matches : []));
+    },
+
+    names: async (period) => (await readFamilies(table, period)).flatMap(namesOf),
+
+    async metadata(period) {
+      const described = ['t.metric_description', declared('type'), declared('unit')];
+      const rows = await readAll(table, 'metric names', {
+        sql: (from) => `SELECT DISTINCT ${[...familyColumns, ...described].join(', ')} FROM ${from}`,
+        period,
+        maxRows: prometheusLimits.maxFamilies,
+      });
+      return rows.flatMap(metadataOf);
+    },
+
+    async exemplars(matchers, period) {
+      // A point is sent at the end of the interval in which its exemplars were taken.
+      const carriers = { ...period, toMs: period.toMs + promqlLimits.lookbackMs };
+      return metricExemplars(await findMetricRows(table, families, matchers, carriers), carriers, period);
+    },
+  };
+}
+
+function declared(field: string): string {
+  return `json_extract_scalar(t.metric_metadata, '$["prometheus.${field}"]')`;
+}
+
+function metadataOf(row: Row): MetricMetadata[] {
+  const { name, type, stored, isVerbatim, isNative } = familyOf(row);
+  const [help = '', declaredType = '', declaredUnit = ''] = row.slice(familyColumns.length).map(textIn);
+  if (!isVerbatim) {
+    const isDeclared = type === 'gauge' && /^(unknown|info|stateset)$/.test(declaredType);
+    return [{ name, type: isDeclared ? declaredType : type, help, unit: unitName(stored.unit) }];
+  }
+  // Remote write sends metadata now and then, so a row without any says nothing.
+  if (!declaredType && !help) return [];
+  const hasParts = !isNative && /histogram$|^summary$/.test(declaredType);
+  const family = hasParts ? name.replace(/_(bucket|g?sum|g?count)$/, '') : name;
+  return [{ name: family, type: declaredType || 'unknown', help, unit: declaredUnit }];
+}

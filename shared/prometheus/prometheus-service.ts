@@ -1,0 +1,104 @@
+import { quote } from '../errors.ts';
+import { parsePromql } from '../promql/parse.ts';
+import { instantQuery, type QueryResult, rangeQuery } from '../promql/query.ts';
+import type { EngineName } from '../query/query-engine.ts';
+import type { Caller, QueryService } from '../query/query-service.ts';
+import type { Stream } from '../streams/stream.ts';
+import type { StreamRegistry } from '../streams/stream-registry.ts';
+import { visibleStream } from '../streams/visible-streams.ts';
+import type { Tables } from '../table/tables.ts';
+import { prometheusLimits } from './limits-prometheus.ts';
+import { type FamilyCache, metricProvider } from './metric-provider.ts';
+import { openTable } from './open-table.ts';
+import { PeriodCache } from './period-cache.ts';
+import { SeriesStore, type StreamSeries } from './series-store.ts';
+import { spanMetricNames } from './span-labels.ts';
+import { spanProvider } from './span-provider.ts';
+import { targetProvider } from './target-provider.ts';
+import type { TrackSets } from './tracks.ts';
+
+export interface PrometheusOptions {
+  readonly streams: StreamRegistry;
+  readonly tables: Tables;
+  readonly queries: QueryService;
+}
+
+/** Where series come from. */
+export interface Origin {
+  /** A stream of metrics or of traces. By default both `metrics` and `traces`, where the caller has them. */
+  readonly stream?: string;
+  /** By default, the planner chooses. */
+  readonly engine?: EngineName;
+}
+
+export interface PromqlRequest extends Origin {
+  readonly query: string;
+  /** An instant in milliseconds, or the steps of a range query. */
+  readonly at: number | { readonly startMs: number; readonly endMs: number; readonly stepMs: number };
+  readonly lookbackMs?: number;
+}
+
+/** PromQL over the tables. Keep one for as long as the process lives, since it caches decoded series. */
+export class PrometheusService {
+  private readonly tracks = new PeriodCache<TrackSets>(prometheusLimits.maxCachedBytes);
+  private readonly families: FamilyCache = new PeriodCache(prometheusLimits.maxCachedBytes / 8);
+
+  constructor(private readonly options: PrometheusOptions) {}
+
+  /** Throws a `RequestError`: a 400 for a mistake in the query, and a 422 when it fails on this data. */
+  async query({ query, at, lookbackMs, ...origin }: PromqlRequest, caller: Caller): Promise<QueryResult> {
+    const expression = parsePromql(query);
+    const source = await this.open(origin, caller);
+    const options = { source, signal: caller.signal, lookbackMs };
+    const result = await (typeof at === 'number'
+      ? instantQuery(expression, at, options)
+      : rangeQuery(expression, at, options));
+    return { ...result, warnings: [...source.warnings, ...result.warnings] };
+  }
+
+  /** For one request: it sees at least what was committed before it. A named stream that is missing is a 404. */
+  async open({ stream: name, engine }: Origin, caller: Caller): Promise<SeriesStore> {
+    const { streams } = this.options;
+    const lazily = (find: () => Promise<Stream | undefined>): StreamSeries['open'] => {
+      let opening: ReturnType<StreamSeries['open']> | undefined;
+      return () => (opening ??= find().then((stream) => stream && this.openStream(stream, caller, engine)));
+    };
+    if (name !== undefined) {
+      const stream = await visibleStream(streams, caller.principal, name);
+      const store = new SeriesStore([{ mayHold: () => true, open: lazily(async () => stream) }], this.tracks);
+      if (!holdsSeries(stream))
+        store.warnings.add(`The stream ${quote(name)} holds neither metrics nor traces.`);
+      return store;
+    }
+    const byDefault = (signal: string): StreamSeries['open'] =>
+      lazily(async () => {
+        const stream = caller.principal.mayUse(signal) ? await streams.current(signal) : undefined;
+        return stream?.signal === signal ? stream : undefined;
+      });
+    return new SeriesStore(
+      [
+        { mayHold: () => true, open: byDefault('metrics') },
+        { mayHold: (matchers) => spanMetricNames(matchers).length > 0, open: byDefault('traces') },
+      ],
+      this.tracks,
+    );
+  }
+
+  private async openStream(
+    stream: Stream,
+    caller: Caller,
+    engine: EngineName | undefined,
+  ): ReturnType<StreamSeries['open']> {
+    if (!holdsSeries(stream)) return undefined;
+    const table = await openTable(this.options, stream, caller, engine);
+    const providers =
+      stream.signal === 'traces'
+        ? [spanProvider(table)]
+        : [metricProvider(table, this.families), targetProvider(table)];
+    return { table, providers };
+  }
+}
+
+function holdsSeries({ signal }: Stream): boolean {
+  return signal === 'metrics' || signal === 'traces';
+}
