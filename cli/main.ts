@@ -10,6 +10,7 @@ import { queryCommand } from './commands/query.ts';
 import { redriveCommand } from './commands/redrive.ts';
 import { serveCommand } from './commands/serve.ts';
 import { statusCommand } from './commands/status.ts';
+import { tailCommand } from './commands/tail.ts';
 import { verifyCommand } from './commands/verify.ts';
 import { printable } from './printable.ts';
 
@@ -19,6 +20,7 @@ const program = new Command('lakelet').description(manifest.description).version
 for (const command of [
   serveCommand(),
   queryCommand(),
+  tailCommand(),
   importCommand(),
   exportCommand(),
   keysCommand(),

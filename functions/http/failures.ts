@@ -1,6 +1,7 @@
 import { FormatError, RequestError, UnavailableError } from '../../shared/errors.ts';
 import { encodeStatus, encodingOf, mediaTypes, type PartialSuccess } from '../../shared/otlp/responses.ts';
 import { isFromFirehose } from '../../shared/protocols/firehose-headers.ts';
+import { jaegerFailure } from './jaeger-failure.ts';
 import { type HttpRequest, type HttpResponse, jsonResponse } from './messages.ts';
 import { prometheusFailure } from './prometheus-failure.ts';
 
@@ -56,6 +57,7 @@ function inCallersShape(
   if (isFromFirehose(headers) || path === firehosePath)
     return firehoseFailure(headers['x-amz-firehose-request-id'], failure);
   if (/^\/prometheus\/api\/v1\/(?!write)/.test(path)) return prometheusFailure(failure);
+  if (path.startsWith('/jaeger/')) return jaegerFailure(path, failure);
   const { status, code, message } = failure;
   return jsonResponse({ error: { code, message } }, status);
 }
