@@ -42,6 +42,11 @@ export const layouts: Readonly<Record<Signal, Layout>> = {
   },
 };
 
+/** The columns, besides time, by which rows are told apart. */
+export function keysOf({ dimensions, presence }: Layout): string[] {
+  return [...dimensions, ...(presence ? [presence] : [])];
+}
+
 /** `$count` is of rows, and `$values` of those whose measure is not null. No key's column can have these names. */
 export type TotalName = '$count' | '$values' | '$sum' | '$min' | '$max' | '$bin';
 

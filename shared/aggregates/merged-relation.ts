@@ -1,9 +1,11 @@
 import { sqlName } from '../duckdb/sql-text.ts';
 import type { TableScan } from '../sql/compiled-query.ts';
 import { floorTo } from '../sql/values/instants.ts';
+import { literal } from '../sql/values/value.ts';
 import type { TableColumn } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { type Layout, totalsOfRow } from './aggregate-format.ts';
+import type { CountedRows } from './count-edges.ts';
 import type { Recognition } from './recognise.ts';
 import type { Bucket, Split } from './split-files.ts';
 import type { Boundary } from './time-view.ts';
@@ -16,8 +18,11 @@ const TIME: TableColumn = { name: 'p_time_ns', type: 'int' };
 /** A DuckDB relation with the columns of a rewritten scan: the rows of aggregates, and single rows made to look like them. */
 export function mergedRelation(
   scan: TableScan,
-  { answered, plain }: Split,
-  { layout, recognition }: { readonly layout: Layout; readonly recognition: Recognition },
+  {
+    layout,
+    recognition,
+    split,
+  }: { readonly layout: Layout; readonly recognition: Recognition; readonly split: Split },
   sourceOf: FilesSource,
 ): string {
   const columns = scan.columns.some(({ name }) => name === TIME.name)
@@ -30,18 +35,33 @@ export function mergedRelation(
   const rowsOf = (files: readonly DataFile[], condition: string): string =>
     `SELECT ${asAggregate.join(', ')} FROM ${sourceOf(files, rowColumns)} WHERE ${condition}`;
 
-  const parts = answered.flatMap(({ files, aggregates, edges }) => [
+  const parts = split.answered.flatMap(({ files, aggregates, edges, counted }) => [
     `SELECT * FROM ${sourceOf(aggregates, columns)} WHERE NOT (${edges.map(within).join(' OR ') || 'false'})`,
     // A scan for each edge, since DuckDB skips row groups by a range but not by a choice of ranges.
-    ...edges.map((edge) => rowsOf(files, within(edge))),
+    ...(counted ? countedSql(counted, columns) : edges.map((edge) => rowsOf(files, within(edge)))),
   ]);
-  if (plain.length > 0) parts.push(rowsOf(plain, 'true'));
+  if (split.plain.length > 0) parts.push(rowsOf(split.plain, 'true'));
   const merged = `(${parts.join(' UNION ALL ')})`;
   return recognition.hasPercentiles ? condensed(merged, scan, recognition.boundaries) : merged;
 }
 
 function within({ start, end }: Bucket): string {
   return `p_time_ns >= ${start} AND p_time_ns < ${end}`;
+}
+
+/** A SELECT, unless there are no rows. */
+function countedSql(rows: readonly CountedRows[], columns: readonly TableColumn[]): string[] {
+  const cell = ({ ms, count, values }: CountedRows, name: string): string => {
+    if (name === '$count') return String(count);
+    return name === TIME.name || name === 'p_timestamp' ? String(ms) : literal(values[name] ?? null).duckdb;
+  };
+  const selected = columns.map(({ name, type }, index) => {
+    if (type === 'timestamp') return `CAST(epoch_ms(col${index}) AS TIMESTAMPTZ)`;
+    const value = `CAST(col${index} AS ${type === 'int' ? 'BIGINT' : 'VARCHAR'})`;
+    return name === TIME.name ? `${value} * 1000000` : value;
+  });
+  const tuples = rows.map((row) => `(${columns.map(({ name }) => cell(row, name)).join(', ')})`);
+  return rows.length > 0 ? [`SELECT ${selected.join(', ')} FROM (VALUES ${tuples.join(', ')})`] : [];
 }
 
 const merges = new Map([

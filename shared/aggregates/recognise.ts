@@ -17,6 +17,8 @@ export interface Recognition {
   readonly boundaries: readonly Boundary[];
   readonly replacements: ReadonlyMap<Expression, Expression>;
   readonly hasPercentiles: boolean;
+  /** Whether it leaves the measure unread. */
+  readonly onlyCounts: boolean;
 }
 
 /** Undefined unless the SELECT cannot tell apart the rows that one row of an aggregate stands for. */
@@ -41,7 +43,8 @@ export function recognise(reduction: Reduction, layout: Layout): Recognition | u
   ];
   if (boundaries.length > aggregateLimits.maxBoundaries) return undefined;
   const format = reads.bins || reads.percentiles ? latencyFormat : totalsFormat;
-  return { format, boundaries, replacements, hasPercentiles: reads.percentiles };
+  const onlyCounts = format === totalsFormat && !reads.totals;
+  return { format, boundaries, replacements, hasPercentiles: reads.percentiles, onlyCounts };
 }
 
 /** Positions, bare aliases and unused windows were never bound, and are left out. */

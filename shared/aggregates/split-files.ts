@@ -5,6 +5,7 @@ import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
 import { sliceStarts } from './aggregate-format.ts';
+import type { CountedRows } from './count-edges.ts';
 import type { Recognition } from './recognise.ts';
 
 /** Nanoseconds: `start <= p_time_ns < end`. */
@@ -19,6 +20,8 @@ export interface AnsweredFiles {
   /** One for each of `files`, in the form that a scan reads. */
   readonly aggregates: DataFile[];
   readonly edges: readonly Bucket[];
+  /** The rows in `edges`, where timelines gave them and the files can stay closed. */
+  readonly counted?: readonly CountedRows[];
 }
 
 export interface Split {

@@ -1,3 +1,4 @@
+import type { FileSource } from '../duckdb/file-source.ts';
 import { RequestError } from '../errors.ts';
 import type { QueryPlan, ScanInput } from '../query/query-engine.ts';
 import type { CompiledQuery, TableScan } from '../sql/compiled-query.ts';
@@ -5,6 +6,7 @@ import type { Reduction } from '../sql/reduction.ts';
 import { tableFolder } from '../streams/stream.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { type Layout, layouts, totalColumns } from './aggregate-format.ts';
+import { EdgeCounter } from './count-edges.ts';
 import { PERCENTILE_ERROR } from './latency-sketch.ts';
 import { mergedRelation } from './merged-relation.ts';
 import { type Recognition, recognise } from './recognise.ts';
@@ -20,10 +22,16 @@ interface Answered {
 }
 
 /** The plan by which DuckDB reads aggregates wherever they give the same answer, or `plain` if nowhere. */
-export function withAggregates(plain: QueryPlan, compiled: CompiledQuery): QueryPlan {
-  const answered = compiled.reductions.flatMap(
-    (reduction) => answer(reduction, plain.inputOf(reduction.scan)) ?? [],
+export async function withAggregates(
+  plain: QueryPlan,
+  compiled: CompiledQuery,
+  source: Pick<FileSource, 'read'>,
+): Promise<QueryPlan> {
+  const counter = new EdgeCounter(source);
+  const found = await Promise.all(
+    compiled.reductions.map((it) => answer(it, plain.inputOf(it.scan), counter)),
   );
+  const answered = found.filter((it) => it !== undefined);
   const rewritten = answered.length > 0 ? rewrite(compiled, answered) : undefined;
   if (!rewritten) return plain;
   const byScan = new Map(answered.map((it) => [it.reduction.scan, it]));
@@ -42,33 +50,49 @@ export function withAggregates(plain: QueryPlan, compiled: CompiledQuery): Query
     rewritten.print(dialect, (scan) => {
       const original = compiled.scans[rewritten.scans.indexOf(scan)];
       if (!original) throw new Error(`Rewriting a query added a scan of ${scan.stream}.`);
-      const found = byScan.get(original);
-      if (!found) return sourceOf(original);
-      return mergedRelation(scan, found.split, found, (files, columns) => {
+      const own = byScan.get(original);
+      if (!own) return sourceOf(original);
+      return mergedRelation(scan, own, (files, columns) => {
         const part = { ...scan, columns };
         parts.set(part, { ...plain.inputOf(original), files });
         return sourceOf(part);
       });
     });
-  const files = answered.flatMap(({ split }) => split.answered.flatMap((group) => group.files)).length;
   const isEstimated = answered.some(({ recognition }) => recognition.hasPercentiles);
   return {
     ...plain,
     print: (dialect, sourceOf) => (dialect === 'duckdb' ? printMerged : plain.print)(dialect, sourceOf),
     inputOf: (scan) => parts.get(scan) ?? plain.inputOf(scan),
     fileSizes,
-    aggregates: { files, plain, percentileError: isEstimated ? PERCENTILE_ERROR : undefined },
+    aggregates: {
+      files: answered.flatMap(({ split }) => split.answered.flatMap(({ files }) => files)).length,
+      plain,
+      timelineBytes: counter.bytesRead,
+      percentileError: isEstimated ? PERCENTILE_ERROR : undefined,
+    },
   };
 }
 
-function answer(reduction: Reduction, input: ScanInput): Answered | undefined {
-  const { signal } = input.stream;
-  if (signal === 'json') return undefined;
-  const layout = layouts[signal];
+async function answer(
+  reduction: Reduction,
+  input: ScanInput,
+  counter: EdgeCounter,
+): Promise<Answered | undefined> {
+  const { stream } = input;
+  if (stream.signal === 'json') return undefined;
+  const layout = layouts[stream.signal];
   const recognition = recognise(reduction, layout);
   if (!recognition) return undefined;
-  const split = splitFiles(input, reduction.scan.filters, recognition);
-  return split.answered.length > 0 ? { reduction, layout, recognition, split } : undefined;
+  const { answered, plain } = splitFiles(input, reduction.scan.filters, recognition);
+  if (answered.length === 0) return undefined;
+  const columns = reduction.scan.columns.map(({ name }) => name);
+  const question = { folder: tableFolder(stream), layout, columns, boundaries: recognition.boundaries };
+  const counting = answered.map(async (group) =>
+    recognition.onlyCounts && group.edges.length > 0
+      ? { ...group, counted: await counter.count(group, question) }
+      : group,
+  );
+  return { reduction, layout, recognition, split: { answered: await Promise.all(counting), plain } };
 }
 
 function rewrite(compiled: CompiledQuery, answered: readonly Answered[]): CompiledQuery | undefined {
@@ -88,10 +112,10 @@ function rewrite(compiled: CompiledQuery, answered: readonly Answered[]): Compil
 }
 
 function openedFiles({ answered, plain }: Split): DataFile[] {
+  const atEdges = answered.filter(({ edges, counted }) => edges.length > 0 && !counted);
   return [
     ...plain,
-    ...answered.flatMap(({ aggregates, files, edges }) =>
-      edges.length > 0 ? [...aggregates, ...files] : aggregates,
-    ),
+    ...answered.flatMap(({ aggregates }) => aggregates),
+    ...atEdges.flatMap(({ files }) => files),
   ];
 }

@@ -71,7 +71,7 @@ export async function planQuery(
       return input;
     },
   };
-  return withAggregates(plain, compiled);
+  return withAggregates(plain, compiled, lake.files);
 }
 
 /** One query's view of the lake: the caller's streams only, each at one version however often it is named. */

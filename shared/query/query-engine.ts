@@ -52,6 +52,8 @@ export interface PlannedAggregates {
   readonly files: number;
   /** The same query over data files alone, which is how Athena runs it. */
   readonly plain: QueryPlan;
+  /** What planning read to count the rows at the ends of a time range. It counts as scanned. */
+  readonly timelineBytes: number;
   /** How far off, as a share, the query's percentiles may be. */
   readonly percentileError?: number;
 }
@@ -61,8 +63,6 @@ export interface EngineResult {
   readonly kinds: readonly ValueKind[];
   readonly rows: readonly (readonly Value[])[];
   readonly truncated: boolean;
-  /** Of the rows as JSON. */
-  readonly sizeBytes: number;
   readonly bytesScanned: number;
   readonly elapsedMs: number;
   /** From an engine that knows better than the plan which files it read. */

@@ -82,6 +82,7 @@ export async function openLake() {
 
   /** Tells the builder that the file is just too small for each narrower width. */
   async function buildAt(kind, file, seconds: number, size = 1e12) {
+    if (kind.name === 'timeline') return kind.build({ ...file, size });
     const content = await kind.build({ ...file, size, rowCount: 1e9 });
     if (!content || content.note === String(seconds)) return content;
     return buildAt(kind, file, seconds, (content.bytes.length - 1) / aggregateLimits.maxByteShare[kind.name]);
@@ -140,7 +141,7 @@ export async function openLake() {
 /** Six hours around midnight, in files of every bucket width and of none, some of which overlap. */
 export const mixedFiles: FileRecipe[] = [
   { from: MIDNIGHT - 3n * HOUR + 17n * SECOND, span: 2n * HOUR, seconds: 3600 },
-  { from: MIDNIGHT - 90n * MINUTE, span: 90n * MINUTE, seconds: 60 },
+  { from: MIDNIGHT - 90n * MINUTE, span: 90n * MINUTE, seconds: 60, rows: 9000 },
   { from: MIDNIGHT, span: 47n * MINUTE + 5n, seconds: 60 },
   { from: MIDNIGHT + 31n * MINUTE + 7n, span: 2n * HOUR, seconds: 300 },
   { from: MIDNIGHT + 10n * MINUTE, span: 170n * MINUTE, rows: 400 },

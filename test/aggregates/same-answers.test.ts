@@ -17,7 +17,11 @@ const instant = fc
   .tuple(
     fc.bigInt(-190n, 190n),
     oneOf(MINUTE, MINUTE, 5n * MINUTE, HOUR),
-    fc.oneof(oneOf(0n, 1n, -1n, 2n, 999_999n, 1_000_000n, 1_000_001n, 30n * SECOND), fc.bigInt(0n, MINUTE)),
+    fc.oneof(
+      oneOf(0n, 1n, -1n, 2n, 999_999n, 1_000_000n, 1_000_001n, 30n * SECOND),
+      fc.bigInt(0n, MINUTE),
+      fc.bigInt(0n, 60_000n).map((ms) => ms * 1_000_000n),
+    ),
   )
   .map(([minutes, unit, offset]) => MIDNIGHT + ((minutes * MINUTE) / unit) * unit + offset);
 const timeText = (at: bigint) =>
