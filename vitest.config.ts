@@ -6,6 +6,6 @@ export default defineConfig({
     ...commonOptions,
     include: ['test/**/*.test.ts'],
     // These need outside programs, outside data or minutes, and have their own npm scripts.
-    exclude: ['test/aws/**', 'test/corpus/**', 'test/faults/**', 'test/senders/**'],
+    exclude: ['test/aws/**', 'test/corpus/**', 'test/faults/**', 'test/senders/**', 'test/ui/**'],
   },
 });

@@ -1,3 +1,4 @@
 import { buildCli } from './build-cli.ts';
+import { buildWeb } from './build-web.ts';
 
-await buildCli();
+await Promise.all([buildCli(), buildWeb()]);

@@ -1,7 +1,8 @@
 import { duckDbBinding } from '../infra/bundling/duckdb-binding.ts';
 import { buildCli } from './build-cli.ts';
+import { buildWeb } from './build-web.ts';
 
-await buildCli();
+await Promise.all([buildCli(), buildWeb()]);
 
 // Fetched now so that `cdk synth` works offline. Only a deployment needs it, so installing goes on without.
 try {
