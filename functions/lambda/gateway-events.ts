@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { RequestError, UnavailableError } from '../../shared/errors.ts';
 import { awsLimits } from '../../shared/limits.ts';
 import type { HttpRequest, HttpResponse } from '../http/messages.ts';

@@ -1,6 +1,6 @@
 import middy from '@middy/core';
 import type { SQSBatchResponse } from 'aws-lambda';
-import { z } from 'zod';
+import * as z from 'zod';
 import { GlueCatalog } from '../../shared/aws/glue-catalog.ts';
 import { PowertoolsMonitor } from '../../shared/aws/powertools-monitor.ts';
 import { S3Store } from '../../shared/aws/s3-store.ts';

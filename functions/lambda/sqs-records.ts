@@ -1,5 +1,5 @@
 import type { SQSBatchResponse } from 'aws-lambda';
-import { z } from 'zod';
+import * as z from 'zod';
 import { openEnvelope } from '../../shared/aws/sqs-envelope.ts';
 import type { SqsRetries } from '../../shared/aws/sqs-retries.ts';
 import { UnavailableError } from '../../shared/errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { countsLimits } from '../../shared/limits.ts';
 import { conditionsSchema } from '../../shared/parseable/conditions.ts';
 import { countRows } from '../../shared/parseable/counts.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { auditStream, isAuditName } from '../../shared/audit/audit-stream.ts';
 import { rateSchema, streamListSchema } from '../../shared/auth/access-settings.ts';
 import type { ApiKey, ApiKeys, KeyChanges } from '../../shared/auth/api-keys.ts';

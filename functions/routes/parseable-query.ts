@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { encodeRecords } from '../../shared/parseable/records.ts';
 import { parseableRange } from '../../shared/parseable/time-spellings.ts';

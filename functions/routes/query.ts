@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { queryLimits } from '../../shared/limits.ts';
 import { encodeAnswer } from '../../shared/query/encode-answer.ts';
 import { encodeExplanation } from '../../shared/query/encode-explanation.ts';

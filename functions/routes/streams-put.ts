@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { ingestLimits, tableLimits } from '../../shared/limits.ts';
 import { type StreamSettings, staticTypes } from '../../shared/streams/stream.ts';

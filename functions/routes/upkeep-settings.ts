@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { upkeepLimits } from '../../shared/limits.ts';
 import type { Stream, StreamSettings } from '../../shared/streams/stream.ts';
 import { unknownStream } from '../../shared/streams/stream-names.ts';

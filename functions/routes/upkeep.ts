@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { upkeepLimits } from '../../shared/limits.ts';
 import { paramsSchema } from '../../shared/query/request-params.ts';

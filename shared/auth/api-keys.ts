@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Clock, systemClock } from '../clock.ts';
 import { RequestError } from '../errors.ts';
 import { accessLimits } from '../limits.ts';

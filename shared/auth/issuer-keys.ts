@@ -1,5 +1,5 @@
 import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } from 'jose';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Clock } from '../clock.ts';
 import { messageOf, quote, UnavailableError } from '../errors.ts';
 import { accessLimits } from '../limits.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote, RequestError } from '../errors.ts';
 import type { JwtSettings } from './access-settings.ts';
 import type { Grant } from './identity.ts';

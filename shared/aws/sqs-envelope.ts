@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FormatError, messageOf } from '../errors.ts';
 import { queueLimits } from '../limits.ts';
 import { decodeJson } from '../store/json-object.ts';

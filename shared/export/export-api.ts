@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { exportLimits } from '../limits.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { countsLimits } from '../limits.ts';
 import type { ParameterValue } from '../sql/compiled-query.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FormatError, quote } from '../errors.ts';
 import { policyLimits } from '../limits.ts';
 import type { Stream } from '../streams/stream.ts';

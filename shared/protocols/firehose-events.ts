@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { JsonReader, JsonSyntaxError } from '../codec/json-reader.ts';
 import { ingestLimits } from '../limits.ts';
 

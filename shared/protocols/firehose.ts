@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { columnOf, type Entry } from '../batch/column-values.ts';
 import { asBuffer, ByteSink } from '../codec/byte-sink.ts';
 import { RequestError, systemCodeOf } from '../errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { quote } from '../errors.ts';
 import type { CompileRequest, ParameterValue } from '../sql/compiled-query.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseTime } from '../codec/parse-time.ts';
 import { quote, RequestError } from '../errors.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';

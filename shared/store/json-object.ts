@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FormatError, messageOf } from '../errors.ts';
 
 export function encodeJson(value: unknown): Uint8Array {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { prefixes } from '../store/layout.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
 

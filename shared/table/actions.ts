@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { DataFile } from './snapshot.ts';
 
 /** Delta's actions, in its own spelling, as far as Lakelet uses them. Commits and checkpoints both hold them. */

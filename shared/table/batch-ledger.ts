@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { z } from 'zod';
+import * as z from 'zod';
 import { tableLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import type { ObjectStore } from '../store/object-store.ts';

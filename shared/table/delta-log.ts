@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FormatError } from '../errors.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import type { ObjectStore } from '../store/object-store.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { updateObject } from '../store/update-object.ts';
 import type { TableVisit } from './table-visit.ts';

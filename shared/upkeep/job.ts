@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { storedPredicateSchema } from './stored-predicate.ts';
 
 const common = {

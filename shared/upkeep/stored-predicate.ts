@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CompileRequest, ParameterValue, TimeRange } from '../sql/compiled-query.ts';
 
 type StoredValue = string | number | boolean | null | { readonly bigint: string } | readonly StoredValue[];
