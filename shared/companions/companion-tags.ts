@@ -18,14 +18,19 @@ export interface Companion extends CompanionFormat {
   readonly note: string;
 }
 
-/** It ends in no `.parquet`, so that a search of the folder for those finds data files only. */
+/** It has no `p_date=` and ends in no `.parquet`, so that a search of the folder for those finds data files only. */
 export function companionPath(dataPath: string, { name, version }: CompanionFormat): string {
-  return `${COMPANION_FOLDER}${dataPath}.${name}.v${version}`;
+  return `${COMPANION_FOLDER}${dataPath.replace(/^p_date=/, '')}.${name}.v${version}`;
+}
+
+/** Holds the companions of all the files of this one's day. */
+export function companionDayFolder(dataPath: string): string {
+  return `${COMPANION_FOLDER}${/^p_date=([^/]+\/)/.exec(dataPath)?.[1] ?? ''}`;
 }
 
 /** The key or path of the data file that a companion belongs to. Any other gives itself. */
 export function dataFileKeyOf(key: string): string {
-  return key.replace(/(^|\/)_companions\/(.+)\.[a-z-]+\.v\d+$/, '$1$2');
+  return key.replace(/(^|\/)_companions\/(.+)\.[a-z-]+\.v\d+$/, '$1p_date=$2');
 }
 
 export function companionTagName(name: string): string {

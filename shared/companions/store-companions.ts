@@ -1,8 +1,6 @@
 import type { ObjectStore } from '../store/object-store.ts';
-import type { StreamKind } from '../table/built-in-columns.ts';
 import type { BuiltCompanion } from './companion-kind.ts';
-import { companionKindsOf } from './companion-kinds.ts';
-import { companionPath, companionTag } from './companion-tags.ts';
+import { companionDayFolder, companionPath, companionTag, dataFileKeyOf } from './companion-tags.ts';
 
 /** Stores a data file's companions, and returns the tags that make them known. */
 export async function putCompanions(
@@ -22,9 +20,18 @@ export async function putCompanions(
   return Object.fromEntries(tags);
 }
 
-/** Where a data file's companions may be, for when its entry is no longer at hand. */
-export function possibleCompanionPaths(dataPath: string, signal: StreamKind): string[] {
-  return companionKindsOf(signal).flatMap(({ name, version }) =>
-    Array.from({ length: version }, (_, index) => companionPath(dataPath, { name, version: index + 1 })),
-  );
+/** The keys of whatever companions some data files have, for when their entries are no longer at hand. */
+export async function findCompanions(
+  store: ObjectStore,
+  folder: string,
+  dataPaths: readonly string[],
+): Promise<string[]> {
+  // A disk that ignores case may list a partition's folder in another case than the log has.
+  const wanted = new Set(dataPaths.map((path) => `${folder}${path}`.toLowerCase()));
+  const keys: string[] = [];
+  for (const day of new Set(dataPaths.map(companionDayFolder))) {
+    for await (const { key } of store.list(`${folder}${day}`))
+      if (wanted.has(dataFileKeyOf(key).toLowerCase())) keys.push(key);
+  }
+  return keys;
 }

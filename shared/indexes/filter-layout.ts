@@ -14,7 +14,7 @@ export function chooseLayout(
   maxBytes: number,
 ): FilterLayout {
   const targetBits = Math.floor(targetBytes / PAGE_BYTES) * PAGE_BITS;
-  let thinning = 0;
+  let { thinning } = census;
   while (thinning < TOP_RANK && census.countFrom(thinning) * bitsPerKey.least > targetBits) thinning++;
   const keys = Math.max(1, census.countFrom(thinning));
   const bits = Math.max(keys * bitsPerKey.least, Math.min(keys * bitsPerKey.most, targetBits));

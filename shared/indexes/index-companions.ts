@@ -21,17 +21,18 @@ export const indexCompanions: readonly CompanionKind[] = indexKinds.map((kind) =
 
 /** Goes over the text twice, to count its keys and to set them, so that no set of keys is ever held. */
 async function buildIndex(kind: IndexKind, source: CompanionSource): Promise<Uint8Array> {
+  const target = Math.min(maxBytes, Math.max(minTargetBytes, source.size * targetShare));
   const census = new KeyCensus();
   const count = kind.scanner(census, true);
   let kept: Uint8Array[] | undefined = [];
   let bytes = 0;
   for await (const text of textsOf(source, kind.column)) {
     count(text);
+    census.thinning = chooseLayout(kind, census, target, maxBytes).thinning;
     bytes += text.length;
     if (bytes > MAX_KEPT_BYTES) kept = undefined;
     kept?.push(text);
   }
-  const target = Math.min(maxBytes, Math.max(minTargetBytes, source.size * targetShare));
   const filter = new FilterWriter(chooseLayout(kind, census, target, maxBytes));
   const fill = kind.scanner(filter, true);
   for await (const text of kept ?? textsOf(source, kind.column)) fill(text);

@@ -5,6 +5,8 @@ const REGISTERS = 2 ** INDEX_BITS;
 
 /** Counts the distinct keys of each rank to within a few percent, in 4 KiB: a HyperLogLog for each. */
 export class KeyCensus implements KeySink {
+  /** May be raised once the lower ranks are known not to fit. Their counts then fall behind. */
+  thinning = 0;
   private readonly registers = new Uint8Array((TOP_RANK + 1) * REGISTERS);
 
   add(first: number, second: number, rank: number): void {

@@ -13,6 +13,8 @@ export const TOP_RANK = 3;
 
 /** Takes keys without an object for each. It may be given one more than once. */
 export interface KeySink {
+  /** It is to be given no key of a lower rank. */
+  readonly thinning: number;
   add(first: number, second: number, rank: number): void;
 }
 
@@ -21,7 +23,10 @@ export type TextScanner = (text: Uint8Array) => void;
 
 export function collectKeys(fill: (sink: KeySink) => void): Key[] {
   const keys = new Map<string, Key>();
-  fill({ add: (first, second, rank) => keys.set(`${first} ${second}`, { first, second, rank }) });
+  fill({
+    thinning: 0,
+    add: (first, second, rank) => keys.set(`${first} ${second}`, { first, second, rank }),
+  });
   return [...keys.values()];
 }
 

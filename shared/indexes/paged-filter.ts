@@ -26,15 +26,16 @@ export interface FilterLayout {
 }
 
 export class FilterWriter implements KeySink {
+  readonly thinning: number;
   private readonly bytes: Buffer;
 
   constructor(private readonly layout: FilterLayout) {
+    this.thinning = layout.thinning;
     this.bytes = Buffer.alloc(layout.pages * PAGE_BYTES);
   }
 
-  add(first: number, second: number, rank: number): void {
+  add(first: number, second: number): void {
     const { bytes, layout } = this;
-    if (rank < layout.thinning) return;
     const start = pageOf(first, layout.pages) * PAGE_BYTES;
     for (let left = layout.hashes, state = second; left > 0; left--) {
       state = nextState(state, first);

@@ -13,13 +13,13 @@ import { indexLimits } from './limits-indexes.ts';
 
 const GRAM_LENGTHS = [10, 7, 5, 3];
 
-const NOT_HEX = 0;
-const HEX_FILLER = 1;
+/** Two bits for each character. Digits, `-` and the gap have neither. */
+const NOT_HEX = 1;
 const HEX_LETTER = 2;
 const hexClasses = Uint8Array.from({ length: 256 }, (_, symbol) => {
   const character = String.fromCharCode(symbol);
   if (/[a-f]/.test(character)) return HEX_LETTER;
-  return /[\d -]/.test(character) ? HEX_FILLER : NOT_HEX;
+  return /[\d -]/.test(character) ? 0 : NOT_HEX;
 });
 const foldedAscii = Uint8Array.from({ length: 128 }, (_, codePoint) => foldCharacter(codePoint));
 
@@ -31,6 +31,8 @@ const longRanks = Uint8Array.from({ length: 33 }, (_, zeros) => [0, 2][zeros] ??
 class GramScanner {
   /** Runs of 10 characters that were met lately, whose grams need not be given again. Logs mostly repeat. */
   private readonly recent: Int32Array;
+  /** The same for grams of 3, which are few even in random text. */
+  private readonly recentShort: Int32Array;
   private readonly shift: number;
 
   constructor(
@@ -38,6 +40,7 @@ class GramScanner {
     recentBits: number,
   ) {
     this.recent = new Int32Array(4 << recentBits);
+    this.recentShort = new Int32Array(1 << recentBits);
     this.shift = 32 - recentBits;
   }
 
@@ -45,7 +48,10 @@ class GramScanner {
   scan(text: Uint8Array, isWhole: boolean): void {
     const { recent, shift } = this;
     // The word's last 10 characters: 4, 4 and 2, the latest in the lowest byte. No character folds to zero.
-    let [near, middle, far] = [isWhole ? GAP : 0, 0, 0];
+    let near = isWhole ? GAP : 0;
+    let middle = 0;
+    let far = 0;
+    let classes = 0;
     for (let at = 0, end = text.length + Number(isWhole); at < end; ) {
       const lead = at < text.length ? text[at]! : GAP;
       const symbol = lead < 0x80 ? foldedAscii[lead]! : foldCharacter(codePointAt(text, at));
@@ -53,12 +59,13 @@ class GramScanner {
       far = ((far & 0xff) << 8) | (middle >>> 24);
       middle = (middle << 8) | (near >>> 24);
       near = (near << 8) | symbol;
+      classes = (classes << 2) | hexClasses[symbol]!;
       const slot = (Math.imul(near ^ Math.imul(middle ^ (far << 7), 0x85ebca6b), 0x9e3779b1) >>> shift) << 2;
       if (recent[slot] !== near || recent[slot + 1] !== middle || recent[slot + 2] !== far) {
         recent[slot] = near;
         recent[slot + 1] = middle;
         recent[slot + 2] = far;
-        this.addGramsEndingAt(near, middle, far);
+        this.addGramsEndingAt(near, middle, far, classes);
       }
       if (symbol === GAP) {
         near = GAP;
@@ -68,28 +75,34 @@ class GramScanner {
     }
   }
 
-  private addGramsEndingAt(near: number, middle: number, far: number): void {
-    if ((near & 0xff0000) === 0) return;
-    this.add(near & 0xffffff, 0, 0, undefined);
-    if ((middle & 0xff) === 0) return;
-    let run = 0;
-    let firstLetter = 7;
-    for (; run < 7; run++) {
-      const hexClass = hexClasses[((run < 4 ? near : middle) >>> (8 * (run & 3))) & 0xff];
-      if (hexClass === NOT_HEX) break;
-      if (hexClass === HEX_LETTER && run < firstLetter) firstLetter = run;
+  private addGramsEndingAt(near: number, middle: number, far: number, classes: number): void {
+    const short = near & 0xffffff;
+    const slot = Math.imul(short, 0x9e3779b1) >>> this.shift;
+    if (short > 0xffff && this.recentShort[slot] !== short) {
+      this.recentShort[slot] = short;
+      this.add(short, 0, 0, TOP_RANK);
     }
-    this.add(near, middle & 0xff, 0, run >= 5 && firstLetter < 5 ? hexRanks : undefined);
+    if ((middle & 0xff) === 0) return;
+    // Ranks go by the last 4 characters, which all these grams share, so that most are dropped before any hashing.
+    const zeros = Math.clz32(Math.imul(near ^ (near >>> 15), 0x2c1b3c6d));
+    const { thinning } = this.sink;
+    const rankOf5 = isHex(classes & 0x3ff) ? hexRanks[zeros]! : TOP_RANK;
+    if (rankOf5 >= thinning) this.add(near, middle & 0xff, 0, rankOf5);
     if ((middle & 0xff0000) === 0) return;
-    this.add(near, middle & 0xffffff, 0, run === 7 && firstLetter < 7 ? hexRanks : undefined);
-    if (far > 0xff) this.add(near, middle, far, longRanks);
+    const rankOf7 = isHex(classes & 0x3fff) ? hexRanks[zeros]! : TOP_RANK;
+    if (rankOf7 >= thinning) this.add(near, middle & 0xffffff, 0, rankOf7);
+    if (far > 0xff && longRanks[zeros]! >= thinning) this.add(near, middle, far, longRanks[zeros]!);
   }
 
-  private add(near: number, middle: number, far: number, ranks: Uint8Array | undefined): void {
+  private add(near: number, middle: number, far: number, rank: number): void {
     const first = scramble(near ^ scramble(middle ^ Math.imul(far + 1, 0x9e3779b1)));
-    const second = scramble(first ^ Math.imul(middle, 0x27d4eb2f) ^ (far << 11));
-    this.sink.add(first, second, ranks ? ranks[Math.clz32(scramble(first + second))]! : TOP_RANK);
+    this.sink.add(first, scramble(first ^ Math.imul(middle, 0x27d4eb2f) ^ (far << 11)), rank);
   }
+}
+
+/** Digits alone do not count: a number is mostly too short to be found by a sample of its grams. */
+function isHex(classes: number): boolean {
+  return (classes & 0x1555) === 0 && classes !== 0;
 }
 
 /** Only the basic plane is told apart. */
@@ -103,7 +116,7 @@ function codePointAt(text: Uint8Array, at: number): number {
 }
 
 export function wordScanner(sink: KeySink, isLarge: boolean): TextScanner {
-  const scanner = new GramScanner(sink, isLarge ? 15 : 10);
+  const scanner = new GramScanner(sink, isLarge ? 14 : 10);
   return (text) => scanner.scan(text, true);
 }
 

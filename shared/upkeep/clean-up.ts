@@ -1,4 +1,4 @@
-import { possibleCompanionPaths } from '../companions/store-companions.ts';
+import { findCompanions } from '../companions/store-companions.ts';
 import { tableLimits, upkeepLimits } from '../limits.ts';
 import { ledgerPrefix, sliceKey } from '../table/batch-ledger.ts';
 import { DeltaLog } from '../table/delta-log.ts';
@@ -34,10 +34,9 @@ function isSweepDue({ sweptAt, rowsDeletedAt }: CleanUpMarks, now: number): bool
 async function* deleteRemovedFiles(visit: TableVisit, after: number, through: number): Steps {
   const due = [...visit.snapshot.tombstones].filter(([, at]) => at > after && at <= through);
   if (due.length === 0) return;
-  yield* deletePaths(
-    visit,
-    due.flatMap(([path]) => [...possibleCompanionPaths(path, visit.stream.signal), path]),
-  );
+  const paths = due.map(([path]) => path);
+  yield* deleteKeys(visit, await findCompanions(visit.context.store, visit.table.folder, paths));
+  yield* deletePaths(visit, paths);
   await updateMarks(visit, { removedThrough: through });
 }
 

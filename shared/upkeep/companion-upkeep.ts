@@ -1,3 +1,4 @@
+import type { CompanionOutcome } from '../companions/build-companions.ts';
 import type { CompanionKind } from '../companions/companion-kind.ts';
 import { companionKindsOf } from '../companions/companion-kinds.ts';
 import {
@@ -8,6 +9,7 @@ import {
   lacksCompanion,
 } from '../companions/companion-tags.ts';
 import { putCompanions } from '../companions/store-companions.ts';
+import { FormatError } from '../errors.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { plannedMerges } from './compaction-plan.ts';
 import { rewritesOf } from './file-facts.ts';
@@ -49,7 +51,16 @@ async function addTo(
   const { files: live, schema } = await table.refresh();
   const files = group.flatMap(({ path }) => live.get(path) ?? []);
   const lacking = (file: DataFile): CompanionKind[] => kinds.filter((kind) => lacksCompanion(file, kind));
-  const outcomes = await context.rewriter.buildCompanions({ stream, schema, files }, lacking, signal);
+  let outcomes: Map<string, CompanionOutcome>;
+  try {
+    outcomes = await context.rewriter.buildCompanions({ stream, schema, files }, lacking, signal);
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    if (files.length <= 1) return [error];
+    // One file that cannot be fetched must not hold back the rest.
+    const half = files.splice(0, files.length >> 1);
+    return [...(await addTo(visit, half, kinds)), ...(await addTo(visit, files, kinds))];
+  }
   const added = new Map<string, Tags>();
   for (const [path, { built }] of outcomes) {
     if (built.length > 0) added.set(path, await putCompanions(context.store, table.folder, path, built));

@@ -18,7 +18,7 @@ import type { DataFile } from '../table/snapshot.ts';
 import { rowsIn } from './file-facts.ts';
 import { parquetOptions, sortOrders } from './file-layout.ts';
 import { readStatistics } from './read-statistics.ts';
-import { explainRewriteError } from './rewrite-errors.ts';
+import { explainFetchError, explainRewriteError } from './rewrite-errors.ts';
 import type {
   FileSet,
   Rewriter,
@@ -144,7 +144,12 @@ export class DuckDbRewriter implements Rewriter {
     const turn = this.lastTurn.then(async () => {
       signal.throwIfAborted();
       const objects = files.map(({ path, size }) => ({ key: keyOf(path), size }));
-      const lease = await this.source.lease(objects, signal);
+      const lease = await this.source.lease(objects, signal).catch((error: unknown) => {
+        throw explainFetchError(
+          error,
+          objects.map(({ key }) => key),
+        );
+      });
       const local = files.map((file) => ({ ...file, path: lease.pathOf(keyOf(file.path)) }));
       const keysByPath = new Map(objects.map(({ key }) => [lease.pathOf(key), key]));
       const explain = (error: unknown): unknown =>

@@ -1,7 +1,18 @@
 import { FormatError, RequestError, systemCodeOf, UnavailableError } from '../errors.ts';
+import { MissingObjectError } from '../hot-tier/downloader.ts';
 import { TooLargeError } from './rewriter.ts';
 
 const valueErrors = /\b(Conversion|Out of Range|Invalid Input|Divide by Zero|Binder|Not implemented) Error:/;
+
+function damagedFile(key: string, options?: ErrorOptions): FormatError {
+  return new FormatError(`The data file ${key} is damaged or missing.`, options);
+}
+
+/** A live file that is gone, or cut short, will be so at the next try too. */
+export function explainFetchError(error: unknown, keys: readonly string[]): unknown {
+  const key = error instanceof MissingObjectError && keys.find((it) => error.message.includes(it));
+  return key ? damagedFile(key, { cause: error }) : error;
+}
 
 /**
  * What an error from a rewrite means. DuckDB's messages quote statements and values, and these errors are
@@ -21,7 +32,7 @@ export function explainRewriteError(
   if (firstLine.includes('Out of Memory Error:'))
     return new TooLargeError('The rewrite needs more memory or disk than DuckDB has.', options);
   const [, key] = [...keysByPath].find(([path]) => firstLine.includes(path)) ?? [];
-  if (key) return new FormatError(`The data file ${key} is damaged or missing.`, options);
+  if (key) return damagedFile(key, options);
   const kind = hasPredicate ? valueErrors.exec(firstLine)?.[1] : undefined;
   if (!kind) return new FormatError('DuckDB could not rewrite a data file, which may be damaged.', options);
   return new RequestError(

@@ -167,7 +167,7 @@ describe('on demand', () => {
     const commit = lake.store.objects.get(commitKey(table.folder, (await table.refresh()).version));
     const actions = Buffer.from(commit.bytes).toString().trim().split('\n').slice(1).map(JSON.parse);
 
-    expect((await lake.files()).map(({ path }) => path.slice(0, 17))).toEqual([
+    expect((await lake.files()).map(({ path }) => path.slice(0, 17)).sort()).toEqual([
       'p_date=2026-01-14',
       'p_date=2026-01-15',
     ]);
@@ -209,6 +209,8 @@ describe('on demand', () => {
     await lake.log(['c']);
     const [two, one] = await lake.files();
     lake.store.set(two.key, lake.store.objects.get(one.key).bytes);
+    const add = [{ ...two, size: one.size }];
+    await (await lake.table()).commit(() => ({ operation: 'WRITE', dataChange: false, add }));
 
     await expect(lake.compact()).rejects.toThrow(/gave 1 rows where the log promises 2/);
     expect((await lake.files()).map(({ key }) => key)).toContain(two.key);
@@ -237,7 +239,7 @@ describe('on schedule', () => {
     expect(await lake.files()).toHaveLength(2);
 
     await lake.pass(13 * HOUR);
-    expect((await lake.files()).map(({ tags }) => tags)).toEqual([{ [fileTags.rewrites]: '2' }]);
+    expect((await lake.files()).map(({ tags }) => tags[fileTags.rewrites])).toEqual(['2']);
     expect(await lake.bodies()).toEqual(bodies.sort());
   });
 

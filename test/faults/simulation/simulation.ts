@@ -1,3 +1,4 @@
+import { companionsOf } from '../../../shared/companions/companion-tags.ts';
 import { UnavailableError } from '../../../shared/errors.ts';
 import { Ingestor } from '../../../shared/ingest/ingestor.ts';
 import { ingestLimits, queryLimits } from '../../../shared/limits.ts';
@@ -198,8 +199,14 @@ export class Simulation {
     const snapshot = await table.refresh();
     const promises = { ...this.auditor.promises(), written: this.auditor.requests.flat() };
     await this.auditor.check(table.folder, snapshot, promises);
-    const keys = [...this.objects.objects.keys()].filter((key) => kindOf(key) === 'data file');
-    const leftover = keys.find((key) => !snapshot.files.has(key.slice(table.folder.length)));
+    const keys = [...this.objects.objects.keys()].filter((key) => /data file|companion/.test(kindOf(key)));
+    const files = [...snapshot.files.values()];
+    const needed = [...files, ...files.flatMap(companionsOf)].map(({ path }) => table.folder + path);
+    const lost = needed.find((key) => !keys.includes(key));
+    if (lost) throw new Error(`${lost} is in the log, but not in the store.`);
+    const bare = files.find((file) => companionsOf(file).length === 0);
+    if (bare) throw new Error(`${bare.path} never got its companion.`);
+    const leftover = keys.find((key) => !needed.includes(key));
     if (leftover) throw new Error(`${leftover} was never cleaned up.`);
     this.count('commits', snapshot.version + 1);
   }
@@ -244,6 +251,7 @@ function tolerate(error: unknown): undefined {
 
 function kindOf(key: string) {
   if (key.includes('/p_date=')) return 'data file';
+  if (key.includes('/_companions/')) return 'companion';
   if (key.includes('/_batches/')) return 'ledger';
   if (key.endsWith('.checkpoint.parquet')) return 'checkpoint';
   return key.includes('/_delta_log/') ? 'log' : 'other';
