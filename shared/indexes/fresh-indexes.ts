@@ -1,5 +1,4 @@
 import { inlineCompanionOf, inlineCompanionTag } from '../companions/companion-tags.ts';
-import { offsetOf, type ParquetColumn } from '../parquet/parquet-column.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { chooseLayout } from './filter-layout.ts';
 import { type IndexKind, indexKindsOf } from './index-kinds.ts';
@@ -8,6 +7,9 @@ import { indexLimits } from './limits-indexes.ts';
 import { FilterWriter } from './paged-filter.ts';
 
 const { maxFreshTextBytes, maxInlineBytes, maxTableInlineBytes } = indexLimits;
+
+/** Each value of a string column as UTF-8, in any order, with or without repeats. None where a file lacks it. */
+export type ColumnTexts = (column: string) => Iterable<Uint8Array>;
 
 /**
  * Indexes the small files of one commit, in their entries in the log, which costs no request to write or to read.
@@ -21,9 +23,9 @@ export class FreshIndexes {
     this.kinds = indexKindsOf(snapshot.schema);
   }
 
-  tagsFor(columns: readonly ParquetColumn[]): DataFile['tags'] {
+  tagsFor(textsOf: ColumnTexts): DataFile['tags'] {
     const tags = this.kinds.flatMap((kind) => {
-      const texts = fewTexts(columns.find(({ name }) => name === kind.column));
+      const texts = fewTexts(textsOf(kind.column));
       if (!texts) return [];
       this.roomBytes ??= maxTableInlineBytes - this.inlineBytes();
       if (this.roomBytes <= 0) return [];
@@ -54,18 +56,15 @@ export class FreshIndexes {
 
 const inlineBytesByDay = new WeakMap<object, number>();
 
-/** Undefined when they are too many. */
-function fewTexts(column: ParquetColumn | undefined): Uint8Array[] | undefined {
-  const slices = column?.slices ?? [];
+function fewTexts(texts: Iterable<Uint8Array>): Uint8Array[] | undefined {
+  const few: Uint8Array[] = [];
   let bytes = 0;
-  for (const { entries, firstEntry, endEntry } of slices)
-    bytes += offsetOf(entries, endEntry) - offsetOf(entries, firstEntry) + endEntry - firstEntry;
-  if (bytes > maxFreshTextBytes) return undefined;
-  return slices.flatMap(({ entries, firstEntry, endEntry }) =>
-    Array.from({ length: endEntry - firstEntry }, (_, index) =>
-      entries.data.subarray(offsetOf(entries, firstEntry + index), offsetOf(entries, firstEntry + index + 1)),
-    ),
-  );
+  for (const text of texts) {
+    bytes += text.length + 1;
+    if (bytes > maxFreshTextBytes) return undefined;
+    few.push(text);
+  }
+  return few;
 }
 
 function buildInline(kind: IndexKind, texts: readonly Uint8Array[]): Buffer {
