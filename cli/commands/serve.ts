@@ -3,11 +3,12 @@ import { parseOrigin } from '../../functions/http/origins.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { defaultPort } from '../endpoint-option.ts';
 import type { ServeOptions } from '../server/serve.ts';
+import { type BucketFlags, bucketOptions, bucketSettings } from './bucket-flags.ts';
 
 /** OTLP/gRPC's own port. */
 const defaultGrpcPort = 4317;
 
-interface Flags extends Omit<ServeOptions, 'grpc' | 'corsOrigins'> {
+interface Flags extends Omit<ServeOptions, 'grpc' | 'corsOrigins' | 'bucket'>, BucketFlags {
   readonly grpc: boolean;
   readonly grpcPort?: number;
   readonly corsOrigin?: string[];
@@ -24,7 +25,7 @@ Ctrl-C writes out what was accepted, then stops. A second Ctrl-C stops at once,
 and the rest is written at the next start.`;
 
 export function serveCommand(): Command {
-  return new Command('serve')
+  const command = new Command('serve')
     .description('take telemetry and answer SQL, with the data in a folder')
     .option('--port <number>', 'the port to listen on, or 0 for a free one', parsePort, defaultPort)
     .option(
@@ -33,7 +34,12 @@ export function serveCommand(): Command {
       parsePort,
     )
     .addOption(new Option('--no-grpc', 'take no OTLP/gRPC').conflicts('grpcPort'))
-    .option('--data-dir <folder>', 'where the tables and the queue live', notBlank, './lakelet-data')
+    .option(
+      '--data-dir <folder>',
+      "where the tables and the queue live, or a query node's cache",
+      notBlank,
+      './lakelet-data',
+    )
     .option(
       '--host <address>',
       'the address to listen on; any but loopback needs a key',
@@ -46,15 +52,18 @@ export function serveCommand(): Command {
       addOrigins,
     )
     .option('--demo', 'feed it the telemetry of a made-up shop')
-    .addHelpText('after', moreHelp)
-    .action(async ({ grpc, grpcPort, corsOrigin, ...options }: Flags) => {
-      const { serve } = await import('../server/serve.ts');
-      await serve({
-        ...options,
-        corsOrigins: corsOrigin,
-        grpc: grpc ? { port: grpcPort ?? defaultGrpcPort, isChosen: grpcPort !== undefined } : undefined,
-      });
+    .addHelpText('after', moreHelp);
+  for (const option of bucketOptions()) command.addOption(option);
+  return command.action(async ({ grpc, grpcPort, corsOrigin, ...options }: Flags) => {
+    const bucket = bucketSettings(options, command);
+    const { serve } = await import('../server/serve.ts');
+    await serve({
+      ...options,
+      bucket,
+      corsOrigins: corsOrigin,
+      grpc: grpc ? { port: grpcPort ?? defaultGrpcPort, isChosen: grpcPort !== undefined } : undefined,
     });
+  });
 }
 
 function parsePort(text: string): number {

@@ -1,6 +1,7 @@
 import { isIPv6 } from 'node:net';
 import type { Route } from '../../functions/http/router.ts';
 import { printable } from '../printable.ts';
+import type { BucketSettings, QueryNode } from './query-node.ts';
 
 export interface GreetingFacts {
   readonly url: string;
@@ -41,6 +42,20 @@ Query:
 
 Point an OpenTelemetry SDK at it:
   export OTEL_EXPORTER_OTLP_ENDPOINT=${url} OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf${sdkKey}
+
+Ctrl-C stops it.`;
+}
+
+export function nodeGreeting(
+  { url, cacheFolder }: QueryNode,
+  bucket: BucketSettings,
+  needsKey: boolean,
+): string {
+  return `Lakelet is listening on ${url}
+It answers queries over s3://${bucket.name}, and takes no telemetry and no changes.
+It caches up to ${bucket.hotTier.sizeBytes} bytes in ${printable(cacheFolder)}
+${bucket.athena ? 'Queries that are too large for DuckDB go to Athena.' : 'It was given no Athena, so every query runs on DuckDB.'}
+${needsKey ? "Requests need the key in LAKELET_ADMIN_KEY, or one of the deployment's API keys." : 'It has no key, so it answers this machine only.'}
 
 Ctrl-C stops it.`;
 }

@@ -23,8 +23,8 @@ export const budgetBodySchema = z.object({
   size: z
     .union([z.string(), z.number()], byteSizeRule)
     .describe('Bytes, or a size such as "10 GiB".')
-    .transform((size) => parseByteSize(String(size)))
-    .pipe(z.int(byteSizeRule)),
+    .transform((size) => parseByteSize(String(size)) ?? 0)
+    .pipe(z.int().positive(byteSizeRule)),
 });
 
 /** Parseable's shape, and `warning`. Sizes are texts such as "1048576 Bytes". */

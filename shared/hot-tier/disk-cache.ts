@@ -27,7 +27,6 @@ export interface DiskCacheOptions extends DownloadSettings {
 export class NoRoomError extends UnavailableError {}
 
 const { highWater, lowWater } = hotTierLimits;
-const never = new AbortController().signal;
 
 /** Table files on a local disk. An object never changes under its key, so a copy is never stale. */
 export class DiskCache implements FileSource {
@@ -80,7 +79,7 @@ export class DiskCache implements FileSource {
     if (!isWorthKeeping && !this.has(object)) return fromStore();
     let lease: FileLease | undefined;
     try {
-      lease = await this.lease([object], never);
+      lease = await this.lease([object], new AbortController().signal);
       return await readRange(lease.pathOf(object.key), start, end);
     } catch (error) {
       if (error instanceof MissingObjectError) return undefined;

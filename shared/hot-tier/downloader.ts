@@ -77,11 +77,12 @@ export class Downloader {
     const bytes = await this.store.getRange(key, start, end);
     if (!bytes) throw new MissingObjectError(`The data file ${key} is missing.`);
     if (bytes.length !== end - start)
-      throw new UnavailableError(`The data file ${key} is shorter than the table's log says.`);
+      throw new MissingObjectError(`The data file ${key} is shorter than the table's log says.`);
     // A disk that is filling up takes part of a write, and fails only the next.
     for (let written = 0; written < bytes.length; )
       written += (await file.write(bytes, written, bytes.length - written, start + written)).bytesWritten;
   }
 }
 
+/** The store lacks the object, or part of it. Trying again cannot help. */
 export class MissingObjectError extends UnavailableError {}

@@ -1,5 +1,6 @@
 import { queryLimits } from '../limits.ts';
 
+const KiB = 2 ** 10;
 const MiB = 2 ** 20;
 const GiB = 2 ** 30;
 const SECOND = 1000;
@@ -13,12 +14,19 @@ export const hotTierLimits = {
   defaultNodeBytes: 10 * GiB,
   /** One ranged request. With `downloadConcurrency`, it bounds the memory that fetching takes. */
   chunkBytes: 8 * MiB,
+  /** What `--hot-tier-chunk-size` takes: each range is billed, and held in memory. Beyond: the node does not start. */
+  minChunkBytes: 64 * KiB,
+  maxChunkBytes: 64 * MiB,
   /** Ranged requests at once in a process, and files being written. Beyond: they wait their turn. */
   downloadConcurrency: 16,
+  /** Leaves some of the SDK's 50 connections to the reading of logs. Beyond: the node does not start. */
+  maxDownloadConcurrency: 40,
   /** Of a larger file that is not cached, a range is read from the store and nothing is kept. */
   maxWholeReadBytes: 4 * MiB,
   /** Files with a row this recent are prefetched before any stream's history. */
   latestMinutes: 10,
+  /** A week. Beyond: the node does not start. */
+  maxLatestMinutes: 10_080,
   /** Files being prefetched at once, so that a query's own are never far back in the line. */
   prefetchConcurrency: 4,
   /** Between a query node's passes of prefetch. */

@@ -21,13 +21,13 @@ export class SharedTask {
       await new Promise((resolve, reject) => {
         leave = () => reject(signal.reason);
         signal.addEventListener('abort', leave);
-        Promise.all(tasks.map(({ done }) => done)).then(resolve, reject);
+        Promise.all(tasks.map((task) => task.done)).then(resolve, reject);
       });
     } finally {
       signal.removeEventListener('abort', leave);
       const unwanted = tasks.filter((task) => --task.waiters === 0 && !task.hasEnded);
-      for (const { stop } of unwanted) stop.abort();
-      await Promise.allSettled(unwanted.map(({ done }) => done));
+      for (const task of unwanted) task.stop.abort();
+      await Promise.allSettled(unwanted.map((task) => task.done));
     }
   }
 }

@@ -105,6 +105,7 @@ export function apiOf(service) {
 
   return {
     post: (body, headers?) => call('POST', '/api/v1/query', body, headers),
+    explain: async (body) => JSON.parse((await call('POST', '/api/v1/query/explain', body)).bytes),
     poll: (id, headers?) => call('GET', `/api/v1/query/${id}`, undefined, headers),
     cancel: (id, headers?) => call('DELETE', `/api/v1/query/${id}`, undefined, headers),
   };

@@ -76,6 +76,7 @@ export async function mockAthena(...scripts: Script[]) {
     new AthenaClient({ endpoint, credentials, region: 'us-east-1', maxAttempts });
 
   return {
+    endpoint,
     client,
     queries,
     faults,

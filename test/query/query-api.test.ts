@@ -45,6 +45,8 @@ test('answers with the fields of the contract', async () => {
     truncated: false,
     execution_time_ms: expect.any(Number),
     engine: 'duckdb',
+    engine_reason: 'only_engine',
+    price_usd: 0,
     files_scanned: 2,
     bytes_scanned: files[0].size + files[1].size,
   });
