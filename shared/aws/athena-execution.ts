@@ -139,7 +139,6 @@ export class AthenaExecution implements Execution {
       kinds: readers.map(({ kind }) => kind),
       rows: collector.rows,
       truncated: collector.truncated || !isComplete,
-      sizeBytes: collector.sizeBytes,
       bytesScanned: Statistics?.DataScannedInBytes ?? 0,
       elapsedMs: (Statistics?.TotalExecutionTimeInMillis ?? 0) + clock.now() - startedAt,
     };

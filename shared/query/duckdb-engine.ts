@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
 import { type FileLease, type FileSource, fileSourceOf, type ScratchOptions } from '../duckdb/file-source.ts';
 import { filesRelation } from '../duckdb/files-relation.ts';
-import { loadDuckDb, openDuckDb, withConnection } from '../duckdb/open-duckdb.ts';
+import { type DuckDbModule, loadDuckDb, openDuckDb } from '../duckdb/open-duckdb.ts';
 import { messageOf, UnavailableError } from '../errors.ts';
 import { NoRoomError } from '../hot-tier/disk-cache.ts';
 import type { HotTier } from '../hot-tier/hot-tier.ts';
@@ -11,12 +10,12 @@ import { queryLimits } from '../limits.ts';
 import { duckDbSessionSql } from '../sql/duckdb-session.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { tableFolder } from '../streams/stream.ts';
+import { ConnectionPool } from './connection-pool.ts';
 import { duckDbFailure } from './duckdb-errors.ts';
-import { duckDbColumnReader, withTextAsBytes } from './duckdb-values.ts';
+import { type Rows, readRows } from './duckdb-rows.ts';
+import { withTextAsBytes } from './duckdb-values.ts';
 import { LocalExecutions } from './local-executions.ts';
 import type { EngineResult, Execution, QueryEngine, QueryPlan, ResultShape } from './query-engine.ts';
-import { RowCollector } from './row-collector.ts';
-import { encodedColumnReader } from './values.ts';
 
 export interface DuckDbEngineOptions extends ScratchOptions {
   readonly store: ObjectStore;
@@ -28,14 +27,17 @@ export interface DuckDbEngineOptions extends ScratchOptions {
   readonly timeoutMs?: number;
 }
 
-type Rows = Pick<EngineResult, 'kinds' | 'rows' | 'truncated' | 'sizeBytes'>;
+interface OpenInstance {
+  readonly duckDb: DuckDbModule;
+  readonly pool: ConnectionPool;
+}
 
 /** Runs queries in this process. DuckDB is loaded by the first of them. */
 export class DuckDbEngine implements QueryEngine {
   readonly name = 'duckdb';
   private readonly files: FileSource;
   private readonly executions: LocalExecutions;
-  private instance: Promise<DuckDBInstance> | undefined;
+  private instance: Promise<OpenInstance> | undefined;
 
   constructor(private readonly options: DuckDbEngineOptions) {
     this.files = options.hotTier?.files ?? fileSourceOf(options.store, options);
@@ -50,7 +52,7 @@ export class DuckDbEngine implements QueryEngine {
     await this.executions.cancelAll();
     const instance = await this.instance?.catch(() => undefined);
     this.instance = undefined;
-    instance?.closeSync();
+    instance?.pool.close();
   }
 
   /** A companion that is lost or damaged must cost no rows, so the raw files are read in its place. */
@@ -75,7 +77,7 @@ export class DuckDbEngine implements QueryEngine {
       return {
         ...(await this.query(sql, plan.shape, signal)),
         filesScanned: objects.length,
-        bytesScanned: objects.reduce((sum, { size }) => sum + size, 0),
+        bytesScanned: objects.reduce((sum, { size }) => sum + size, plan.aggregates?.timelineBytes ?? 0),
         percentileError: plan.aggregates?.percentileError,
       };
     } catch (error) {
@@ -91,9 +93,8 @@ export class DuckDbEngine implements QueryEngine {
   private async query(sql: string, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
     const opening = this.open();
     try {
-      return await withConnection(await opening, signal, (connection) =>
-        read(connection, sql, shape, signal),
-      );
+      const { duckDb, pool } = await opening;
+      return await pool.lend(signal, (connection) => readRows(duckDb, connection, sql, shape, signal));
     } catch (error) {
       signal.throwIfAborted();
       // After such an error DuckDB refuses every statement, so the next query opens another instance.
@@ -103,18 +104,23 @@ export class DuckDbEngine implements QueryEngine {
     }
   }
 
-  private open(): Promise<DuckDBInstance> {
-    const { scratchFolder, memoryBytes } = this.options;
-    this.instance ??= openDuckDb({
-      folders: [this.files.folder],
-      spillFolder: scratchFolder && join(scratchFolder, `spill-${randomUUID()}`),
-      memoryBytes,
-      setupSql: duckDbSessionSql,
-    }).catch((error: unknown) => {
+  private open(): Promise<OpenInstance> {
+    this.instance ??= this.openAfresh().catch((error: unknown) => {
       this.instance = undefined;
       throw error;
     });
     return this.instance;
+  }
+
+  private async openAfresh(): Promise<OpenInstance> {
+    const { scratchFolder, memoryBytes } = this.options;
+    const instance = await openDuckDb({
+      folders: [this.files.folder],
+      spillFolder: scratchFolder && join(scratchFolder, `spill-${randomUUID()}`),
+      memoryBytes,
+      setupSql: duckDbSessionSql,
+    });
+    return { duckDb: await loadDuckDb(), pool: new ConnectionPool(instance) };
   }
 }
 
@@ -127,43 +133,4 @@ function printOver(plan: QueryPlan, lease: FileLease): string {
     }));
     return filesRelation(scan.columns, schema.partitionColumns, localFiles);
   });
-}
-
-async function read(
-  connection: DuckDBConnection,
-  sql: string,
-  shape: ResultShape,
-  signal: AbortSignal,
-): Promise<Rows> {
-  const { ResultReturnType } = await loadDuckDb();
-  const stream = await connection.stream(sql);
-  const rows = await collect(stream, shape, signal);
-  if (rows.truncated || stream.returnType !== ResultReturnType.INVALID) return rows;
-  // A stream that fails midway just ends, and the bindings hide why. Run whole, the statement throws the reason.
-  signal.throwIfAborted();
-  return collect(await connection.run(sql), shape, signal);
-}
-
-async function collect(result: DuckDBResult, shape: ResultShape, signal: AbortSignal): Promise<Rows> {
-  const duckDb = await loadDuckDb();
-  const readers = shape.columns.map(
-    (column, index) =>
-      encodedColumnReader(column) ?? duckDbColumnReader(duckDb, column, result.columnType(index)),
-  );
-  const collector = new RowCollector(shape);
-  for await (const chunk of result) {
-    signal.throwIfAborted();
-    const columns = readers.map(({ read }, index) => ({ read, vector: chunk.getColumnVector(index) }));
-    for (let row = 0, count = chunk.rowCount; row < count && !collector.truncated; row++) {
-      collector.add(
-        columns.map(({ read, vector }) => {
-          const value = vector.getItem(row);
-          return value === null ? null : read(value);
-        }),
-      );
-    }
-    if (collector.truncated) break;
-  }
-  const { rows, truncated, sizeBytes } = collector;
-  return { kinds: readers.map(({ kind }) => kind), rows, truncated, sizeBytes };
 }

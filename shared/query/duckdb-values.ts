@@ -17,7 +17,6 @@ import {
 
 type DuckDbColumnReader = ColumnReader<DuckDb.DuckDBValue>;
 
-const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const MICROS_PER_DAY = 86_400_000_000n;
 
 /**
@@ -31,14 +30,8 @@ export function withTextAsBytes(sql: string, columns: readonly ResultColumn[]): 
   return `SELECT ${selected.join(', ')} FROM (${sql})`;
 }
 
-/** For a column of such a query. `duckDb` is the module itself, which is loaded only when a query runs. */
-export function duckDbColumnReader(
-  duckDb: DuckDbModule,
-  column: ResultColumn,
-  type: DuckDb.DuckDBType,
-): DuckDbColumnReader {
-  if (column.type === 'varchar')
-    return reader('text', ({ bytes }: DuckDb.DuckDBBlobValue) => utf8.decode(bytes));
+/** For a column that is not text. `duckDb` is the module itself, which is loaded only when a query runs. */
+export function duckDbColumnReader(duckDb: DuckDbModule, type: DuckDb.DuckDBType): DuckDbColumnReader {
   const id = duckDb.DuckDBTypeId;
   switch (type.typeId) {
     case id.BOOLEAN:
@@ -87,7 +80,7 @@ function reader<T extends DuckDb.DuckDBValue>(
   is: Exclude<ValueKind['is'], 'decimal'>,
   read: (value: T) => Value,
 ): DuckDbColumnReader {
-  return { kind: { is }, read: (value) => read(value as T) };
+  return { kind: { is }, read: read as DuckDbColumnReader['read'] };
 }
 
 function timestamps<T extends DuckDb.DuckDBValue>(nsOf: (value: T) => bigint): DuckDbColumnReader {

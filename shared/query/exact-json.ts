@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 /** Well inside what `JSON.stringify` and recursive validators can follow. */
 const MAX_DEPTH = 256;
 const tokens = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{}]|-?(?:\d[\d.eE+-]*|Infinity)|NaN/g;
+const mayBeInexact = /(?<![\d.])\d{16}|Infinity|NaN/;
 const marker = randomUUID();
 
 /**
@@ -10,6 +11,7 @@ const marker = randomUUID();
  * an integer past 2^53, or the bare `NaN` and `Infinity` that DuckDB writes. Throws a `SyntaxError`.
  */
 export function parseExactJson(text: string, inexact: (text: string) => unknown): unknown {
+  if (!mayBeInexact.test(text) && opensFewLevels(text)) return JSON.parse(text);
   let depth = 0;
   let isMarked = false;
   // Node 20 does not show a reviver the source text, so such values travel through it as marked strings.
@@ -25,4 +27,13 @@ export function parseExactJson(text: string, inexact: (text: string) => unknown)
   return JSON.parse(marked, (_key, value: unknown) =>
     typeof value === 'string' && value.startsWith(marker) ? inexact(value.slice(marker.length)) : value,
   );
+}
+
+function opensFewLevels(text: string): boolean {
+  let opened = 0;
+  for (const bracket of '[{') {
+    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1))
+      if (++opened > MAX_DEPTH) return false;
+  }
+  return true;
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Principal } from '../auth/identity.ts';
 import type { Clock } from '../clock.ts';
 import { quote, RequestError } from '../errors.ts';
@@ -9,6 +9,7 @@ import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Execution, engineNames, type QueryEngine } from './query-engine.ts';
 import { engineReasons } from './route-query.ts';
+import { sizeOfRows } from './row-collector.ts';
 
 export const answerFormats = ['json', 'csv', 'arrow'] as const;
 export type AnswerFormat = (typeof answerFormats)[number];
@@ -109,7 +110,7 @@ export class PendingQueries {
     this.held.set(id, held);
     // A failure is for whoever polls.
     const result = await held.query.execution.wait(LIFETIME_MS).catch(() => undefined);
-    held.resultBytes = result?.sizeBytes ?? 0;
+    held.resultBytes = sizeOfRows(result?.rows ?? []);
     this.forgetLater(id);
     let bytes = 0;
     for (const [heldId, { resultBytes }] of [...this.held].reverse()) {

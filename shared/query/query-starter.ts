@@ -62,7 +62,8 @@ export class QueryStarter {
     const load = loadOf(plan, this.files);
     const routing = routeQuery(this.options.engines, request.engine, this.limits, () => load);
     const { engine, reason, explanation } = routing;
-    const bytes = engine.name === 'athena' ? plan.tally.athenaBytes : load.bytes;
+    const bytes =
+      engine.name === 'athena' ? plan.tally.athenaBytes : load.bytes + (plan.aggregates?.timelineBytes ?? 0);
     const price = priceOf(engine.name, bytes);
     return { engine: engine.name, reason, explanation, plan, load, bytes, price };
   }

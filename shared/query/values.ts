@@ -16,7 +16,6 @@ export interface ColumnReader<Raw> {
 }
 
 const MS_PER_DAY = 86_400_000;
-const NS_PER_DAY = 86_400_000_000_000n;
 /** As far from the epoch as a `Date` goes. */
 const MAX_DAYS = 100_000_000;
 
@@ -62,11 +61,21 @@ export function timeValue(nsOfDay: bigint): string {
   return `${clock}${finer.replace(/(000)+$/, '')}`;
 }
 
+/** Rows tend to come in order of time, and a `Date` is slow to print. */
+let lastSecond = { seconds: 0n, text: '1970-01-01T00:00:00' };
+
 /** RFC 3339, in UTC. */
 export function timestampValue(ns: bigint): string {
-  const nsOfDay = ((ns % NS_PER_DAY) + NS_PER_DAY) % NS_PER_DAY;
-  const date = dateValue(Number((ns - nsOfDay) / NS_PER_DAY));
-  return date.endsWith('Infinity') ? date : `${date}T${timeValue(nsOfDay)}Z`;
+  const remainder = Number(ns % 1_000_000_000n);
+  const seconds = ns / 1_000_000_000n - (remainder < 0 ? 1n : 0n);
+  if (seconds !== lastSecond.seconds) {
+    const date = new Date(Number(seconds) * 1000);
+    if (Number.isNaN(date.getTime())) return ns < 0n ? '-Infinity' : 'Infinity';
+    lastSecond = { seconds, text: date.toISOString().slice(0, -'.000Z'.length) };
+  }
+  const nanos = remainder < 0 ? remainder + 1e9 : remainder;
+  const decimals = nanos % 1e6 === 0 ? 3 : nanos % 1e3 === 0 ? 6 : 9;
+  return `${lastSecond.text}.${String(1e9 + nanos).slice(1, 1 + decimals)}Z`;
 }
 
 /** How to read a column that the printed SQL sends as text, whatever the engine calls its type. */
