@@ -22,7 +22,7 @@ export function queryCommand(): Command {
     .option('--end-time <time>', 'read rows before this time')
     .option('--limit <rows>', `the most rows to print (default: ${queryLimits.defaultRows})`, parseLimit)
     .option('--params <json>', 'a JSON list of values for ?, or an object of values for :name', checkJson)
-    .addOption(new Option('--engine <engine>', "in place of the server's default").choices(engineNames))
+    .addOption(new Option('--engine <engine>', "in place of the server's choice").choices(engineNames))
     .addHelpText('after', examples)
     .action(async (sql: string | undefined, options: QueryOptions) => {
       const { printQuery } = await import('../output/print-query.ts');

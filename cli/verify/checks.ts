@@ -16,7 +16,7 @@ export interface Setting {
   readonly stream: ScratchStream;
   /** A row of this run, which is committed already. */
   readonly first: Probe;
-  /** The engine that answers by default. */
+  /** The engine that is being checked. */
   readonly engine: string;
   readonly quick: boolean;
 }

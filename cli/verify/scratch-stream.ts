@@ -28,6 +28,7 @@ export interface Sending {
 export class ScratchStream {
   /** Its name in SQL. */
   readonly table: string;
+  private engine: string | undefined;
 
   constructor(
     private readonly client: ApiClient,
@@ -54,9 +55,20 @@ export class ScratchStream {
     return probe;
   }
 
-  /** Runs on the server's default engine, which on AWS is Athena, unless `fields` name another. */
+  /** Settles on Athena where the server has it: routing would give these small queries to DuckDB. */
+  async chooseEngine(): Promise<string> {
+    const answer = await this.query('SELECT 1', { engine: 'athena' }).catch((error: unknown) => {
+      if (error instanceof ApiError && error.code === 'unknown_engine') return this.query('SELECT 1');
+      throw error;
+    });
+    this.engine = answer.engine;
+    return answer.engine;
+  }
+
+  /** Runs on the chosen engine, unless `fields` name another. */
   async query(sql: string, fields: Record<string, unknown> = {}): Promise<Answer> {
-    let response = await this.client.request('POST', '/api/v1/query', { json: { sql, ...fields } });
+    const json = { sql, engine: this.engine, ...fields };
+    let response = await this.client.request('POST', '/api/v1/query', { json });
     while (response.status === 202) {
       const { id } = await this.read(response, runningSchema);
       response = await this.client.request('GET', `/api/v1/query/${encodeURIComponent(id)}`);

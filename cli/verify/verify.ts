@@ -19,7 +19,7 @@ export async function verify(options: VerifyOptions): Promise<void> {
   const client = ApiClient.fromOptions(options);
   const stream = new ScratchStream(client, checkedName(options.stream));
   // The first request finds a wrong endpoint or key, and says so better than an OTLP error would.
-  const { engine } = await stream.query('SELECT 1');
+  const engine = await stream.chooseEngine();
   console.log(`Checking ${client.endpoint} (engine: ${printable(engine)}) with the stream ${stream.name}\n`);
   const setting = { stream, engine, first: await stream.write(), quick: options.quick ?? false };
 

@@ -36,7 +36,7 @@ it('a key from the api function works at once in the ingest function, until it i
 
 it("a token's streams hold on Athena", async () => {
   const call = clientOf(lakelet.apiUrl, await issuer.token({ role: 'developer', streams: ['mine'] }));
-  const query = (sql: string) => call('POST', '/api/v1/query', { sql });
+  const query = (sql: string) => call('POST', '/api/v1/query', { sql, engine: 'athena' });
   expect((await query('SELECT DISTINCT body FROM mine')).json).toMatchObject({
     engine: 'athena',
     rows: [['a']],

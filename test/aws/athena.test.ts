@@ -8,7 +8,7 @@ const lakelet = useDeployment('http');
 const rows = Array.from({ length: 2500 }, (_, index) => `row ${1000 + index}`);
 const latest = () => lakelet.athena.executions.at(-1);
 const start = (sql: string, waitSeconds: number) =>
-  lakelet.sendJson('POST', '/api/v1/query', { sql }, { prefer: `wait=${waitSeconds}` });
+  lakelet.sendJson('POST', '/api/v1/query', { sql, engine: 'athena' }, { prefer: `wait=${waitSeconds}` });
 
 /** Keeps new queries queued until the returned function is called. */
 function holdQueries(): () => void {
@@ -21,7 +21,7 @@ function holdQueries(): () => void {
 
 beforeAll(() => lakelet.write('logs', logsRequest(rows)));
 
-it('is the default engine, and its pages are joined with no header row among them', async () => {
+it('has its pages joined with no header row among them', async () => {
   const answer = await lakelet.query('SELECT body FROM logs ORDER BY 1');
   expect(answer).toMatchObject({ engine: 'athena', total_rows: rows.length, truncated: false });
   expect(answer.rows.flat()).toEqual(rows);
@@ -63,6 +63,7 @@ it("cuts an answer down to what Lambda's reply can hold", async () => {
 it("answers 400 with Athena's reason when a query fails as it runs", async () => {
   const response = await lakelet.sendJson('POST', '/api/v1/query', {
     sql: 'SELECT CAST(body AS bigint) FROM logs',
+    engine: 'athena',
   });
   expect([response.status, (await response.json()).error.message]).toEqual([
     400,
@@ -86,7 +87,10 @@ it('answers 400, and names the cap, when a query scans more than the workgroup a
 
 it("gives an id before the gateway's timeout, which another instance can poll", async () => {
   const release = holdQueries();
-  const response = await lakelet.sendJson('POST', '/api/v1/query', { sql: 'SELECT count(*) FROM logs' });
+  const response = await lakelet.sendJson('POST', '/api/v1/query', {
+    sql: 'SELECT count(*) FROM logs',
+    engine: 'athena',
+  });
   release();
   expect(response.status).toBe(202);
   lakelet.functions.api.recycle();
@@ -132,6 +136,13 @@ it('answers for a stream whose first batch is still in the queue', async () => {
 });
 
 it('prints rows with `lakelet query`', async () => {
-  const { stdout, status } = await lakelet.cli('query', '--format', 'csv', 'SELECT count(*) AS n FROM logs');
+  const { stdout, status } = await lakelet.cli(
+    'query',
+    '--engine',
+    'athena',
+    '--format',
+    'csv',
+    'SELECT count(*) AS n FROM logs',
+  );
   expect([status, stdout.trim().split(/\r?\n/)]).toEqual([0, ['n', String(rows.length)]]);
 });

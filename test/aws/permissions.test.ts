@@ -26,7 +26,8 @@ beforeAll(() => lakelet.write('logs', logsRequest(['a'])));
 describe('the replica catches a missing permission', () => {
   const ingest = (stream: string) =>
     lakelet.sendJson('POST', '/v1/logs', logsRequest(['b']), { 'x-p-stream': stream });
-  const query = () => lakelet.sendJson('POST', '/api/v1/query', { sql: 'SELECT body FROM logs' });
+  const query = () =>
+    lakelet.sendJson('POST', '/api/v1/query', { sql: 'SELECT body FROM logs', engine: 'athena' });
 
   it.each<[Name, string, string, () => Promise<Response>]>([
     ['ingest', 'sqs:SendMessage', 'in its own call', () => ingest('logs')],

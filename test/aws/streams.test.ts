@@ -8,7 +8,7 @@ const PATH = '/api/v1/logstream/Web-App';
 
 const change = async (method: string, body?: unknown, headers?: Record<string, string>) =>
   expect((await lakelet.sendJson(method, PATH, body, headers)).status).toBe(200);
-const onAthena = () => lakelet.call('POST', '/api/v1/query', { query: 'SELECT n FROM "Web-App"' });
+const SQL = 'SELECT n FROM "Web-App"';
 
 const send = (n: number) => lakelet.call('POST', '/api/v1/ingest', { n }, { 'x-p-stream': 'Web-App' });
 
@@ -29,7 +29,8 @@ it('starts a deleted stream afresh on Athena, and then removes its files and its
   // The ingest function is warm, and still addresses the deleted table.
   await send(2);
   await lakelet.drained();
-  expect(await onAthena()).toEqual([{ n: 2 }]);
+  expect(await lakelet.column(SQL)).toEqual([2]);
+  expect(await lakelet.call('POST', '/api/v1/query', { query: SQL })).toEqual([{ n: 2 }]);
   const conditions = {
     conditions: { conditionConfig: [{ column: 'n', operator: 'ends with', value: '2' }] },
   };

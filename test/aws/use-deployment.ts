@@ -54,8 +54,9 @@ function clientOf({ apiUrl, otlpUrl, adminKey, stack, clients, functions, poller
     return response.json();
   }
 
+  /** On Athena, which only the replica can show, unless `fields` name an engine, or null for routing. */
   async function query(sql: string, fields: Record<string, unknown> = {}) {
-    let answer = await call('POST', '/api/v1/query', { sql, ...fields });
+    let answer = await call('POST', '/api/v1/query', { sql, engine: 'athena', ...fields });
     while (answer.status === 'running') answer = await call('GET', `/api/v1/query/${answer.id}`);
     return answer;
   }
