@@ -3,11 +3,14 @@ import { z } from 'zod';
 import { messageOf } from '../../shared/errors.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { type ApiClient, ApiError } from '../api-client.ts';
+import { BadRelease } from './incident.ts';
 import { demoNamespace } from './otlp-json.ts';
 import { shop } from './shop.ts';
 import { Simulation } from './simulation.ts';
 
-const historyMs = 30 * 60_000;
+const historyMs = 62 * 60_000;
+/** How long the incident has been going when the demo starts. */
+const incidentAgeMs = 20 * 60_000;
 /** The most time that one round of requests covers. */
 const maxStepMs = 5 * 60_000;
 const tickMs = 2000;
@@ -17,7 +20,7 @@ const delayMs = 2000;
 /** Sends recent history and then live telemetry, as any client would, until `signal` aborts. */
 export async function feedDemo(client: ApiClient, monitor: Monitor, signal: AbortSignal): Promise<void> {
   let sentMs = Math.max(Date.now() - historyMs, await endOfEarlierDemo(client, signal));
-  const simulation = new Simulation([shop], sentMs);
+  const simulation = new Simulation([shop(new BadRelease(Date.now() - incidentAgeMs))], sentMs);
   while (!signal.aborted) {
     const nowMs = Date.now() - delayMs;
     sentMs = Math.min(nowMs, sentMs + maxStepMs);

@@ -33,7 +33,9 @@ export class Meters {
   record(service: Service, instrument: Instrument, value: number, attributes: Attributes = {}): void {
     const key = JSON.stringify([service.name, instrument.name, attributes]);
     const bounds = [...(instrument.type === 'histogram' ? instrument.bounds : []), Number.POSITIVE_INFINITY];
-    const series = this.series.get(key) ?? {
+    const known = this.series.get(key);
+    // Another version is another process, which counts from zero.
+    const series = (known?.service.version === service.version ? known : undefined) ?? {
       service,
       instrument,
       attributes,

@@ -1,3 +1,4 @@
+import { type BadRelease, failsInBadRelease } from './incident.ts';
 import { call, measureProcess, queryDatabase, receive } from './instrumentation.ts';
 import type { Instrument } from './meters.ts';
 import type { Service } from './otlp-json.ts';
@@ -8,7 +9,6 @@ const storefront: Service = { name: 'storefront', version: '3.12.0', language: '
 const catalog: Service = { name: 'catalog', version: '1.8.2', language: 'go', host: 'app-1' };
 const cart: Service = { name: 'cart', version: '2.1.0', language: 'dotnet', host: 'app-1' };
 const checkout: Service = { name: 'checkout', version: '4.0.3', language: 'java', host: 'app-2' };
-const payment: Service = { name: 'payment', version: '1.4.7', language: 'python', host: 'app-2' };
 
 const products = [
   { sku: 'canoe-paddle', cents: 6400 },
@@ -31,22 +31,26 @@ const revenue: Instrument = {
   description: 'Value of orders',
 };
 
-/** A shop for paddlers: visitors browse, fill carts and order, and now and then something fails. */
-export const shop: Scenario = {
-  act(recorder, secondMs) {
-    const { random } = recorder;
-    const visits = Math.floor(1.5 * loadAt(secondMs) + random.next());
-    for (let visit = 0; visit < visits; visit++) {
-      const journey = random.pick([viewProduct, viewProduct, viewProduct, addToCart, addToCart, placeOrder]);
-      journey(recorder, secondMs + random.next() * 1000);
-    }
-  },
+/** A shop for paddlers: visitors browse, fill carts and order. Now and then something fails, and in `release` much does. */
+export function shop(release: BadRelease): Scenario {
+  return {
+    act(recorder, secondMs) {
+      const { random } = recorder;
+      release.announce(recorder, secondMs);
+      const order = (_: Recorder, atMs: number): void => placeOrder(recorder, atMs, release.paymentAt(atMs));
+      const visits = Math.floor(1.5 * loadAt(secondMs) + random.next());
+      for (let visit = 0; visit < visits; visit++) {
+        const journey = random.pick([viewProduct, viewProduct, addToCart, order, order]);
+        journey(recorder, secondMs + random.next() * 1000);
+      }
+    },
 
-  measure(recorder, atMs) {
-    for (const service of [storefront, catalog, cart, checkout, payment])
-      measureProcess(recorder, service, atMs, loadAt(atMs));
-  },
-};
+    measure(recorder, atMs) {
+      for (const service of [storefront, catalog, cart, checkout, release.paymentAt(atMs)])
+        measureProcess(recorder, service, atMs, loadAt(atMs));
+    },
+  };
+}
 
 /** Swells and ebbs around 1, over about twenty minutes. */
 function loadAt(ms: number): number {
@@ -77,7 +81,7 @@ function addToCart(recorder: Recorder, atMs: number): void {
     const { sku } = span.random.pick(products);
     findProduct(span, sku);
     return call(span, { service: cart, method: 'POST', route: '/items' }, (server) => {
-      if (server.random.chance(0.015)) {
+      if (server.random.chance(0.004)) {
         server.work(250, 0.02);
         server.exception('RedisTimeoutException', 'No reply from redis within 250 ms');
         return 503;
@@ -89,10 +93,12 @@ function addToCart(recorder: Recorder, atMs: number): void {
   });
 }
 
-function placeOrder(recorder: Recorder, atMs: number): void {
+function placeOrder(recorder: Recorder, atMs: number, payment: Service): void {
   receive(recorder, atMs, { service: storefront, method: 'POST', route: '/checkout' }, (span) => {
     identifyVisitor(span);
-    return call(span, { service: checkout, method: 'POST', route: '/orders' }, takeOrder);
+    return call(span, { service: checkout, method: 'POST', route: '/orders' }, (server) =>
+      takeOrder(server, payment),
+    );
   });
 }
 
@@ -107,7 +113,7 @@ function findProduct(caller: Span, sku: string): number {
   });
 }
 
-function takeOrder(span: Span): number {
+function takeOrder(span: Span, payment: Service): number {
   const { random, meters } = span.recorder;
   const cents = random.pick(products).cents * random.integer(1, 3);
   const method = { 'shop.payment.method': random.pick(['card', 'card', 'wallet']) };
@@ -117,7 +123,9 @@ function takeOrder(span: Span): number {
     queryDatabase(server, 'redis', 'HGETALL cart:?', 0.6);
     return 200;
   });
-  const status = call(span, { service: payment, method: 'POST', route: '/charges' }, charge);
+  const status = call(span, { service: payment, method: 'POST', route: '/charges' }, (server) =>
+    charge(server, method['shop.payment.method']),
+  );
   if (status !== 200) return status;
   queryDatabase(span, 'postgresql', 'INSERT INTO orders (id, cents) VALUES ($1, $2)', 7);
   span.event('order.placed', order);
@@ -127,8 +135,10 @@ function takeOrder(span: Span): number {
   return 201;
 }
 
-function charge(span: Span): number {
-  if (span.random.chance(0.04)) {
+function charge(span: Span, method: string): number {
+  span.set({ 'shop.payment.method': method });
+  if (failsInBadRelease(span, method)) return 500;
+  if (span.random.chance(0.004)) {
     span.work(1500, 0.01);
     span.exception('TimeoutError', 'The card network did not answer within 1.5 s');
     return 504;

@@ -99,10 +99,14 @@ export class Span {
   }
 
   /** Fails the span where a fault begins, with the event and the log line that an SDK's user would add. */
-  exception(type: string, message: string): void {
-    const exception = { 'exception.type': type, 'exception.message': message };
+  exception(type: string, message: string, stackTrace?: string): void {
+    const exception = {
+      'exception.type': type,
+      'exception.message': message,
+      ...(stackTrace && { 'exception.stacktrace': stackTrace }),
+    };
     this.event('exception', exception);
-    this.log('ERROR', `${this.options.name} failed: ${message}`, exception);
+    this.log('ERROR', `${this.options.name} failed: ${type}: ${message}`, exception);
     this.fail(message);
   }
 

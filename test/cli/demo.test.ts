@@ -1,11 +1,13 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { BadRelease } from '../../cli/demo/incident.ts';
 import { shop } from '../../cli/demo/shop.ts';
 import { Simulation } from '../../cli/demo/simulation.ts';
 import { temporaryFolder } from '../local/folders.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
 it('plays the same telemetry for the same minutes, and other telemetry for others', () => {
-  const play = (startMs: number) => new Simulation([shop], startMs).playUntil(startMs + 120_000);
+  const play = (startMs: number) =>
+    new Simulation([shop(new BadRelease(1e12))], startMs).playUntil(startMs + 120_000);
   expect(play(1e12).map(({ signal }) => signal)).toEqual(['traces', 'logs', 'metrics']);
   expect(play(1e12)).toEqual(play(1e12));
   expect(play(1e12)).not.toEqual(play(2e12));
@@ -33,10 +35,10 @@ describe('lakelet serve --demo', () => {
     expect((await column(sql)).sort()).toEqual(['cart', 'catalog', 'checkout', 'payment', 'storefront']);
   });
 
-  it('has half an hour of history, and nothing in the future', async () => {
+  it('has an hour of history, and nothing in the future', async () => {
     const [[oldest, newest]] = (await server.query('SELECT min(p_timestamp), max(p_timestamp) FROM traces'))
       .rows;
-    expect(Date.parse(newest) - Date.parse(oldest)).toBeGreaterThan(29 * 60_000);
+    expect(Date.parse(newest) - Date.parse(oldest)).toBeGreaterThan(60 * 60_000);
     expect(Date.parse(newest)).toBeLessThan(Date.now());
   });
 
@@ -53,6 +55,12 @@ describe('lakelet serve --demo', () => {
       await column(`SELECT DISTINCT l.exception_type FROM traces t JOIN logs l ON l.span_id = t.span_id
       WHERE t.status_code = 'error' AND t.events LIKE '%exception%'`);
     expect(types).toEqual(expect.arrayContaining([expect.stringContaining('Timeout')]));
+  });
+
+  it('has an incident: a release that fails those who pay by wallet', async () => {
+    const failing = `SELECT "service.version", "shop.payment.method" FROM traces WHERE operation_name = 'POST /charges'
+      GROUP BY 1, 2 HAVING avg(if(status_code = 'error', 1, 0)) > 0.1`;
+    expect((await server.query(failing)).rows).toEqual([['1.5.0', 'wallet']]);
   });
 
   it('has gauges, counters and histograms', async () => {
