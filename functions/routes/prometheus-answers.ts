@@ -105,13 +105,18 @@ async function answerQuery(
   at: PromqlRequest['at'],
 ): Promise<HttpResponse> {
   const waitMs = Math.min(timeout, queryLimits.maxWaitMs);
-  const deadline = AbortSignal.timeout(waitMs);
-  const signal = AbortSignal.any([context.request.signal, deadline]);
+  const stop = new AbortController();
+  const cancel = (): void => stop.abort(queryCancelled());
+  const timer = setTimeout(() => stop.abort(queryTimedOut(waitMs)), waitMs);
+  context.request.signal.addEventListener('abort', cancel);
   const request = { query, at, stream: streamOf(context), lookbackMs: lookback_delta };
-  const result = await service.query(request, { ...callerOf(context), signal }).catch((error: unknown) => {
-    if (deadline.aborted) throw queryTimedOut(waitMs);
-    throw signal.aborted ? queryCancelled() : error;
-  });
+  const result = await service
+    .query(request, { ...callerOf(context), signal: stop.signal })
+    .catch((error: unknown) => Promise.reject(stop.signal.aborted ? stop.signal.reason : error))
+    .finally(() => {
+      clearTimeout(timer);
+      context.request.signal.removeEventListener('abort', cancel);
+    });
   if (!('series' in result) || !limit || result.series.length <= limit)
     return respond(resultJson(result), result);
   const data = resultJson({ ...result, series: result.series.slice(0, limit) });

@@ -48,8 +48,8 @@ const evaluation = { query, timeout: duration.optional(), lookback_delta: durati
 // Parameters that are not known are passed over, as Prometheus does, since clients add their own.
 export const instantSchema = z.object({ ...evaluation, time: time.optional() });
 export const rangeSchema = z.object({ ...evaluation, start: time, end: time, step: duration });
-export const seriesSchema = z.object({ 'match[]': selectors, ...period, limit });
 export const labelsSchema = z.object({ 'match[]': selectors.optional(), ...period, limit });
+export const seriesSchema = labelsSchema.required({ 'match[]': true });
 export const exemplarsSchema = z.object({ query, ...period });
 export const metadataSchema = z.object({
   metric: z.string().optional(),

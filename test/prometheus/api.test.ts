@@ -55,10 +55,16 @@ describe('parameters', () => {
     ['query_range', { query: '1', start: 2, end: 1, step: 1 }, 400, 'bad_data', '"end"'],
     ['query_range', { query: '1', start: 1, end: 2, step: 0 }, 400, 'bad_data', '"step"'],
     ['query_range', { query: '1', start: 0, end: 12_000, step: 1 }, 400, 'bad_data', '11000'],
-    ['series', {}, 400, 'bad_data', '"match[]" is missing'],
+    ['series', {}, 400, 'bad_data', 'match[]'],
     ['series', { 'match[]': 'rate(a[1m])' }, 400, 'bad_data', ''],
     ['query', { query: 'sent_bytes_total + on () sent_bytes_total', time: T0 }, 422, 'execution', ''],
-    ['query', { query: 'sent_bytes_total{host="t"}', time: T0, timeout: '1ms' }, 503, 'timeout', 'stopped'],
+    [
+      'query',
+      { query: 'max_over_time(sent_bytes_total[15m:1ms])', time: T0, timeout: '1ms' },
+      503,
+      'timeout',
+      'stopped',
+    ],
   ])('%s with %j is a %i', async (path, parameters, code, errorType, text) => {
     const error = expect.stringContaining(text);
     expect(await api.call(path, parameters)).toEqual({ code, status: 'error', errorType, error });

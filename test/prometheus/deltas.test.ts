@@ -93,7 +93,7 @@ describe('span metrics', () => {
     });
     const durations = 'sum(increase(lakelet_span_duration_seconds[2m]))';
     expect((await api.at(durations, 120))['']).toMatchObject({ count: '4', sum: '3.5' });
-    expect(await api.at(`histogram_quantile(0.75, ${durations})`, 120)).toEqual({ '': 1 });
+    expect((await api.at(`histogram_quantile(0.7, ${durations})`, 120))['']).toBeCloseTo(2 ** (-0.2 / 8), 12);
     expect(await api.data('label/service_name/values', { 'match[]': 'lakelet_spans_total' })).toEqual([
       'cart',
       'shop',

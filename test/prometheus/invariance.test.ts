@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { prometheusLimits } from '../../shared/prometheus/limits-prometheus.ts';
+import { runs, seed } from '../otlp/seeds.ts';
 import { useLake } from './lake.ts';
 import {
   buckets,
@@ -111,10 +112,10 @@ it('answers do not depend on files, their order, the cache, compaction or what t
       expect(await answers(split)).toEqual(expected);
 
       expect(await lake.compact(`split${run}`)).toMatchObject({
-        filesRemoved: expect.toSatisfy((files) => files > 1),
+        files_removed: expect.toSatisfy((files) => files > 1),
       });
       expect(await answers(split)).toEqual(expected);
     }),
-    { seed: Number(process.env.SEED ?? 6), numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true },
+    { seed, numRuns: runs(2), endOnFailure: true },
   );
 });
