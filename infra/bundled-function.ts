@@ -1,6 +1,12 @@
 import { AssetHashType, DockerImage, type Duration, RemovalPolicy, type Size } from 'aws-cdk-lib';
 import { Effect, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { type Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import {
+  type Architecture,
+  Code,
+  Function as LambdaFunction,
+  type RecursiveLoop,
+  Runtime,
+} from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import { bundleFunction, type FunctionName } from './bundling/bundle-function.ts';
@@ -21,6 +27,7 @@ export interface BundledFunctionProps {
   readonly memorySize: number;
   readonly timeout: Duration;
   readonly ephemeralStorageSize?: Size;
+  readonly recursiveLoop?: RecursiveLoop;
   readonly environment: Readonly<Record<string, string>>;
   /** All that it may do, besides writing its own log. */
   readonly permissions: readonly Permission[];

@@ -4,6 +4,7 @@ import { BlockPublicAccess, Bucket, BucketEncryption, type LifecycleRule } from 
 import type { Construct } from 'constructs';
 import { awsLimits } from '../shared/limits.ts';
 import { prefixes } from '../shared/store/layout.ts';
+import { DAY_MS } from '../shared/time-units.ts';
 
 /** Not versioned, since retention and privacy requests must really delete. */
 export class DataBucket extends Bucket {
@@ -20,6 +21,8 @@ export class DataBucket extends Bucket {
       lifecycleRules: [
         expiry(prefixes.spill, awsLimits.spillRetentionMs),
         expiry(prefixes.queries, awsLimits.resultRetentionMs),
+        // For a connection whose end the gateway failed to report. None lasts more than two hours.
+        expiry(prefixes.tail, DAY_MS),
         {
           ...expiry(prefixes.athenaResults, awsLimits.resultRetentionMs),
           abortIncompleteMultipartUploadAfter: Duration.days(1),

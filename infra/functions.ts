@@ -1,7 +1,8 @@
 import { Duration, Size } from 'aws-cdk-lib';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction as LambdaTarget } from 'aws-cdk-lib/aws-events-targets';
-import type { Architecture, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { type Architecture, type Function as LambdaFunction, RecursiveLoop } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
 import type { Environment } from '../functions/lambda/environment.ts';
 import { BundledFunction, type BundledFunctionProps } from './bundled-function.ts';
@@ -13,6 +14,7 @@ export const timeouts = {
   request: Duration.seconds(28),
   writer: Duration.minutes(2),
   maintenance: Duration.minutes(15),
+  tail: Duration.minutes(15),
 } as const;
 
 /** Longer than `upkeepLimits.maxPassMs`, so that scheduled passes seldom overlap. */
@@ -25,7 +27,7 @@ const newAccountMb = 3008;
 export interface FunctionsProps extends Resources {
   /** Tells this deployment's logs and metrics from another's. */
   readonly deploymentName: string;
-  /** For the two functions behind the gateway. */
+  /** For the functions behind a gateway. */
   readonly accessEnvironment: Readonly<Record<string, string>>;
   readonly architecture: Architecture;
   readonly batchWindow: Duration;
@@ -33,20 +35,22 @@ export interface FunctionsProps extends Resources {
 }
 
 /**
- * The four functions, and what triggers the two that work in the background.
+ * The five functions, and what triggers the two that work in the background.
  *
  * None reserves concurrency, which a new account's quota of 10 forbids. The triggers are capped instead:
- * by default two writers, two jobs and one scheduled pass, which leaves five for requests.
+ * by default two writers, two jobs and one scheduled pass, which leaves five for requests, or
+ * four while any WebSocket is tailing.
  */
 export class Functions extends Construct {
   readonly ingest: LambdaFunction;
   readonly writer: LambdaFunction;
   readonly api: LambdaFunction;
   readonly maintenance: LambdaFunction;
+  readonly tail: LambdaFunction;
 
   constructor(scope: Construct, id: string, props: FunctionsProps) {
     super(scope, id);
-    const { bucket, adminKey, batches, jobs, catalog } = props;
+    const { bucket, adminKey, batches, jobs, catalog, sockets } = props;
     const permissions = permissionsOn(props);
     const environment: Environment = {
       LAKELET_BUCKET: bucket.bucketName,
@@ -54,12 +58,13 @@ export class Functions extends Construct {
       LAKELET_QUEUE_URL: batches.queue.queueUrl,
       LAKELET_DEAD_LETTER_QUEUE_URL: batches.deadLetters.queueUrl,
       LAKELET_JOB_QUEUE_URL: jobs.queue.queueUrl,
+      LAKELET_WEBSOCKET_URL: sockets.url,
       LAKELET_DATABASE: catalog.database.ref,
       LAKELET_WORKGROUP: catalog.workGroup.ref,
     };
     const define = (
       name: Capitalize<FunctionName>,
-      settings: Pick<BundledFunctionProps, 'description' | 'memorySize' | 'timeout' | 'ephemeralStorageSize'>,
+      settings: Omit<BundledFunctionProps, 'entry' | 'architecture' | 'environment' | 'permissions'>,
     ): LambdaFunction => {
       const entry = name.toLowerCase() as FunctionName;
       return new BundledFunction(this, name, {
@@ -68,7 +73,7 @@ export class Functions extends Construct {
         architecture: props.architecture,
         environment: {
           ...environment,
-          ...((entry === 'ingest' || entry === 'api') && props.accessEnvironment),
+          ...(['ingest', 'api', 'tail'].includes(entry) && props.accessEnvironment),
           POWERTOOLS_SERVICE_NAME: props.deploymentName,
         },
         permissions: permissions[entry],
@@ -97,6 +102,21 @@ export class Functions extends Construct {
       timeout: timeouts.maintenance,
       ephemeralStorageSize: Size.gibibytes(10),
     });
+    this.tail = define('Tail', {
+      description: 'Lakelet: sends new rows to WebSocket clients',
+      memorySize: 1024,
+      timeout: timeouts.tail,
+      // It calls its successor for as long as a client follows. Lambda would stop that at the sixteenth.
+      recursiveLoop: RecursiveLoop.ALLOW,
+    });
+    // In the role's own policy, which the function waits for, the function's ARN would close a circle.
+    new Policy(this, 'TailCallsItself', {
+      roles: this.tail.role && [this.tail.role],
+      statements: [
+        new PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: [this.tail.functionArn] }),
+      ],
+    });
+    sockets.routeTo(this.tail);
     // In an upgrade, whoever reads a queue learns a new format before it is sent one.
     this.ingest.node.addDependency(this.writer.node.findChild('Resource'));
     this.api.node.addDependency(this.maintenance.node.findChild('Resource'));

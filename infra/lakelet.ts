@@ -1,6 +1,6 @@
 import { Duration, Names, Size } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
-import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import type { HttpApi, WebSocketApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import type { Alarm, Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { CfnDatabase } from 'aws-cdk-lib/aws-glue';
@@ -21,6 +21,7 @@ import { HttpGateway } from './http-gateway.ts';
 import { OverviewDashboard } from './overview-dashboard.ts';
 import { checkProps, type LakeletProps } from './props.ts';
 import { RestGateway } from './rest-gateway.ts';
+import { SocketGateway } from './socket-gateway.ts';
 import { WorkQueue } from './work-queue.ts';
 
 /**
@@ -33,6 +34,8 @@ import { WorkQueue } from './work-queue.ts';
 export class Lakelet extends Construct {
   /** The base address of both OTLP and the API, with no trailing slash. */
   readonly url: string;
+  /** Where live tail's WebSocket clients connect. It does not follow `domain`. */
+  readonly webSocketUrl: string;
   /** With `domain`, the name that its DNS record must point at. */
   readonly domainTarget: string | undefined;
   /** The secret whose text is the admin key. */
@@ -48,6 +51,7 @@ export class Lakelet extends Construct {
   readonly httpApi: HttpApi | undefined;
   /** The gateway, when `apiType` is `rest`. */
   readonly restApi: RestApi | undefined;
+  readonly webSocketApi: WebSocketApi;
   readonly alarms: readonly Alarm[];
   readonly dashboard: Dashboard | undefined;
 
@@ -89,6 +93,7 @@ export class Lakelet extends Construct {
       maxDeliveries: queueLimits.maxDeliveries,
       encryptionKey,
     });
+    const sockets = new SocketGateway(this, 'SocketGateway', name, props.throttle);
     const functions = new Functions(this, 'Functions', {
       deploymentName: name,
       accessEnvironment: accessEnvironment(props),
@@ -98,6 +103,7 @@ export class Lakelet extends Construct {
       catalog,
       batches,
       jobs,
+      sockets,
       architecture,
       batchWindow,
       writerConcurrency,
@@ -125,6 +131,8 @@ export class Lakelet extends Construct {
       props.dashboard === false ? undefined : new OverviewDashboard(this, 'Dashboard', watched, this.alarms);
 
     this.url = domain ? `https://${domain.name}` : gateway.url;
+    this.webSocketUrl = sockets.url;
+    this.webSocketApi = sockets.webSocketApi;
     this.domainTarget = domainTarget?.dnsName;
     this.adminKey = adminKey;
     this.bucket = bucket;

@@ -15,9 +15,9 @@ export class OverviewDashboard extends Dashboard {
     super(scope, id);
     const { requests, clientErrors, serverErrors, latency } = watched.gateway.metrics;
     const { queue, deadLetters } = watched.batches;
-    const { ingest, writer, api, maintenance } = watched.functions;
+    const { ingest, writer, api, maintenance, tail } = watched.functions;
     const perFunction = (metric: (fn: IFunction, label: string) => IMetric): IMetric[] =>
-      Object.entries({ ingest, writer, api, maintenance }).map(([label, fn]) => metric(fn, label));
+      Object.entries({ ingest, writer, api, maintenance, tail }).map(([label, fn]) => metric(fn, label));
 
     this.addWidgets(new AlarmStatusWidget({ title: 'Alarms', alarms: [...alarms], width: 24, height: 2 }));
     this.addWidgets(

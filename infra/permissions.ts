@@ -6,6 +6,7 @@ import { prefixes } from '../shared/store/layout.ts';
 import type { Permission } from './bundled-function.ts';
 import type { FunctionName } from './bundling/bundle-function.ts';
 import type { Catalog } from './catalog.ts';
+import type { SocketGateway } from './socket-gateway.ts';
 import type { WorkQueue } from './work-queue.ts';
 
 /** What the functions work on. */
@@ -16,11 +17,12 @@ export interface Resources {
   readonly batches: WorkQueue;
   readonly jobs: WorkQueue;
   readonly catalog: Catalog;
+  readonly sockets: SocketGateway;
 }
 
 /** Everything that each function may do. */
 export function permissionsOn(resources: Resources): Record<FunctionName, Permission[]> {
-  const { bucket, encryptionKey, adminKey, batches, jobs, catalog } = resources;
+  const { bucket, encryptionKey, adminKey, batches, jobs, catalog, sockets } = resources;
   const objects = (actions: string[], ...folders: string[]): Permission => ({
     actions,
     resources: folders.map((folder) => bucket.arnForObjects(`${folder}*`)),
@@ -118,6 +120,13 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       objects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], prefixes.tables),
       registerTables,
       { actions: ['glue:DeleteTable'], resources: catalog.glueArns },
+    ],
+    tail: [
+      ...common,
+      readAdminKey,
+      objects(['s3:GetObject'], prefixes.tables, prefixes.streams, prefixes.keys),
+      objects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], prefixes.tail),
+      { actions: ['execute-api:ManageConnections'], resources: sockets.connectionArns },
     ],
   };
 }

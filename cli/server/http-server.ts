@@ -14,13 +14,15 @@ import type { Monitor } from '../../shared/monitor.ts';
 import { listenOn, portOf } from './listen.ts';
 import { type BodyBudget, RequestBody } from './request-body.ts';
 import { sendPieces } from './send-pieces.ts';
+import { WebSockets, WebSocketsOnly } from './websockets.ts';
 
 /** Serves an `HttpHandler` with `node:http`. */
 export class HttpServer {
   private listeners: Server[] = [];
   readonly budget: BodyBudget;
+  private readonly webSockets: WebSockets;
   private closing = false;
-  /** One for each answer that is being streamed. */
+  /** One for each answer that is being streamed, and each WebSocket. */
   private readonly streams = new Set<AbortController>();
 
   constructor(
@@ -29,6 +31,7 @@ export class HttpServer {
     maxBufferedBytes: number = ingestLimits.maxBufferedBytes,
   ) {
     this.budget = { freeBytes: maxBufferedBytes };
+    this.webSockets = new WebSockets(monitor);
   }
 
   /** Resolves to the port, which is chosen here when given as 0. */
@@ -45,6 +48,7 @@ export class HttpServer {
     const { listeners } = this;
     const cutOff = setTimeout(() => {
       for (const listener of listeners) listener.closeAllConnections();
+      this.webSockets.cutOff();
     }, localLimits.stopGraceMs);
     await Promise.all(listeners.map((listener) => once(listener.close(), 'close')));
     clearTimeout(cutOff);
@@ -57,10 +61,24 @@ export class HttpServer {
         outgoing.destroy();
       });
     };
-    const listener = createServer({ keepAliveTimeout: localLimits.keepAliveMs }, onRequest);
+    const options = { keepAliveTimeout: localLimits.keepAliveMs, IncomingMessage: WebSocketsOnly };
+    const listener = createServer(options, onRequest);
+    listener.on('upgrade', (incoming, socket, head) => {
+      const stop = this.startStream(new AbortController());
+      const request = toRequest(incoming, { read: async () => new Uint8Array() }, stop.signal);
+      this.webSockets
+        .serve({ incoming, socket, head }, () => this.handler(request), stop)
+        .finally(() => this.streams.delete(stop));
+    });
     // With no listener here, Node.js would invite every body before the caller is known.
     listener.on('checkContinue', onRequest);
     return listener;
+  }
+
+  private startStream(stop: AbortController): AbortController {
+    if (this.closing) stop.abort();
+    this.streams.add(stop);
+    return stop;
   }
 
   private async exchange(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
@@ -75,11 +93,10 @@ export class HttpServer {
     if (this.closing || response.stream) outgoing.setHeader('connection', 'close');
     outgoing.writeHead(response.status, headersOf(response));
     if (response.stream && request.method !== 'HEAD') {
-      if (this.closing) abandoned.abort();
-      this.streams.add(abandoned);
+      this.startStream(abandoned);
       outgoing.write(response.body);
       const pieces = response.stream({ signal: abandoned.signal, isBuffered: false });
-      return sendPieces(outgoing, pieces).finally(() => this.streams.delete(abandoned));
+      return sendPieces(outgoing, pieces, abandoned).finally(() => this.streams.delete(abandoned));
     }
     if (incoming.complete) {
       outgoing.end(response.body);
@@ -93,7 +110,11 @@ export class HttpServer {
   }
 }
 
-function toRequest(incoming: IncomingMessage, body: RequestBody, signal: AbortSignal): HttpRequest {
+function toRequest(
+  incoming: IncomingMessage,
+  body: Pick<RequestBody, 'read'>,
+  signal: AbortSignal,
+): HttpRequest {
   const [, path = '', query] = /^([^?]*)\??(.*)$/s.exec(incoming.url ?? '') ?? [];
   return {
     method: incoming.method ?? 'GET',

@@ -1,3 +1,5 @@
+import type { Inbox } from '../../shared/live/inbox.ts';
+
 /** A request, whether it came through API Gateway or the local server. */
 export interface HttpRequest {
   readonly method: string;
@@ -22,11 +24,22 @@ export interface HttpResponse {
    * The status has gone by then, so a failure must be told in the text: a throw cuts the connection.
    */
   readonly stream?: (delivery: Delivery) => AsyncIterable<string>;
+  /** Accepts a WebSocket handshake. A transport that cannot sends the rest of the response instead. */
+  readonly socket?: SocketAcceptance;
+}
+
+export interface SocketAcceptance {
+  readonly protocol?: string;
+  /** The messages to send, asked for as the client takes them. Their end closes the connection. */
+  talk(inbox: Inbox, signal: AbortSignal): AsyncIterable<string>;
 }
 
 /** How a streamed body reaches its client. */
 export interface Delivery {
-  /** Aborts when the stream should end: the client left, the server is stopping, or the function's time is nearly up. */
+  /**
+   * Aborts when the stream should end: the client left, the server is stopping, or the function's time is nearly up.
+   * A reason that is a `RequestError` is for the client to hear.
+   */
   readonly signal: AbortSignal;
   /** True behind a gateway, where the client sees nothing until the stream ends, and all of it must fit one reply. */
   readonly isBuffered: boolean;
@@ -37,4 +50,9 @@ export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
 
 export function jsonResponse(value: unknown, status = 200): HttpResponse {
   return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(value) };
+}
+
+export function socketResponse(socket: SocketAcceptance): HttpResponse {
+  const message = 'This address takes no WebSocket. GET /api/v1/tail/info names the one that does.';
+  return { ...jsonResponse({ error: { code: 'no_websocket', message } }, 400), socket };
 }

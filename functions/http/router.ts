@@ -16,6 +16,8 @@ export interface RouteContext {
   readonly principal: Identity;
   /** The decoded value of a `{name}` in the route's path. */
   param(name: string): string;
+  /** For an answer that goes on: throws once the caller's key is revoked or has expired. */
+  reauthorize(): Promise<void>;
 }
 
 export interface RouteResponse extends HttpResponse {
@@ -24,6 +26,8 @@ export interface RouteResponse extends HttpResponse {
 }
 
 export interface Route extends GuardedRoute {
+  /** Where else a key may be, for a browser that cannot set a header. */
+  otherKey?(request: HttpRequest): string | undefined;
   handle(context: RouteContext): Promise<RouteResponse>;
 }
 
@@ -45,12 +49,16 @@ export function createRouter(
     pattern: new RegExp(`^${route.path.replaceAll('.', '\\.').replace(/\{(\w+)\}/g, '(?<$1>[^/]+)')}/?$`),
   }));
 
+  async function callerOf(request: HttpRequest, route: Route | undefined): Promise<Identity> {
+    if (route?.access === 'public') return stranger;
+    return authenticate(presentedKey(request.headers) ?? route?.otherKey?.(request));
+  }
+
   async function dispatch(request: HttpRequest): Promise<HttpResponse> {
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const atPath = patterns.filter(({ pattern }) => pattern.test(request.path));
     const match = atPath.find(({ route }) => route.method === method);
-    const caller =
-      match?.route.access === 'public' ? stranger : await authenticate(presentedKey(request.headers));
+    const caller = await callerOf(request, match?.route);
     const waitSeconds = caller.requestsPerMinute && limiter.take(caller.id, caller.requestsPerMinute);
     if (waitSeconds) {
       const message = `This key may make ${caller.requestsPerMinute} requests a minute. Try again in ${waitSeconds} s.`;
@@ -82,6 +90,7 @@ export function createRouter(
         request,
         principal,
         param: (name) => params[name] ?? '',
+        reauthorize: async () => void authorize(route, await callerOf(request, route), params.stream),
       });
       await log?.record({ ...attemptOf(route, caller, params), status: response.status, ...audit });
       return response;

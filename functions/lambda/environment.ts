@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const environmentSchema = z.object({
   LAKELET_BUCKET: z.string().min(1),
@@ -6,6 +6,7 @@ const environmentSchema = z.object({
   LAKELET_QUEUE_URL: z.url(),
   LAKELET_DEAD_LETTER_QUEUE_URL: z.url(),
   LAKELET_JOB_QUEUE_URL: z.url(),
+  LAKELET_WEBSOCKET_URL: z.url(),
   LAKELET_DATABASE: z.string().min(1),
   LAKELET_WORKGROUP: z.string().min(1),
 });

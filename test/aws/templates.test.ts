@@ -35,7 +35,7 @@ describe('the bundles of the default template', () => {
     },
   );
 
-  it('hold binaries for arm64 alone, and only in the two functions that run DuckDB', () => {
+  it('hold binaries for arm64 alone, and only in the three functions that run DuckDB', () => {
     const AARCH64 = 183;
     const machinesIn = (files: string[]) =>
       files
@@ -48,6 +48,7 @@ describe('the bundles of the default template', () => {
     expect(native).toEqual([
       [expect.stringContaining('Api'), [AARCH64]],
       [expect.stringContaining('Maintenance'), [AARCH64]],
+      [expect.stringContaining('Tail'), [AARCH64]],
     ]);
   });
 });

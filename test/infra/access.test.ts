@@ -14,7 +14,7 @@ const variablesOf = (template: Template) =>
     .map(({ Environment }) => Environment.Variables)
     .filter((variables) => variables.LAKELET_JWT_ISSUER);
 
-test('context reaches the two functions behind the gateway, and its stage', () => {
+test('context reaches the three functions behind the gateways, and their stages', () => {
   const template = templateOf({
     ...tokens,
     jwtJwksUrl: 'https://issuer.example/keys',
@@ -34,10 +34,10 @@ test('context reaches the two functions behind the gateway, and its stage', () =
     groups: new Map([['ops', { role: 'admin' }]]),
   };
   expect(variablesOf(template).map(readAccessSettings)).toEqual(
-    Array(2).fill({ requestsPerMinute: 600, jwt }),
+    Array(3).fill({ requestsPerMinute: 600, jwt }),
   );
   expect(variablesOf(template)[0].LAKELET_CORS_ORIGINS).toBe('https://a.example,https://b.example');
-  template.hasResourceProperties('AWS::ApiGatewayV2::Stage', {
+  template.allResourcesProperties('AWS::ApiGatewayV2::Stage', {
     DefaultRouteSettings: { ThrottlingRateLimit: 50, ThrottlingBurstLimit: 50 },
   });
 });

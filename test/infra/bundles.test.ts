@@ -17,7 +17,8 @@ function bundleAndCall(name, event) {
   vi.stubEnv('AWS_ENDPOINT_URL', url);
   for (const key of ['BUCKET', 'ADMIN_KEY_SECRET_ARN', 'DATABASE', 'WORKGROUP'])
     vi.stubEnv(`LAKELET_${key}`, 'x');
-  for (const key of ['QUEUE', 'DEAD_LETTER_QUEUE', 'JOB_QUEUE']) vi.stubEnv(`LAKELET_${key}_URL`, url);
+  for (const key of ['QUEUE', 'DEAD_LETTER_QUEUE', 'JOB_QUEUE', 'WEBSOCKET'])
+    vi.stubEnv(`LAKELET_${key}_URL`, url);
   const script = `import('./index.mjs').then((m) => m.handler(${JSON.stringify(event)}, { getRemainingTimeInMillis: () => 6e5 })).then((r) => console.log(JSON.stringify(r)))`;
   const printed = execFileSync(process.execPath, ['-e', script], { cwd: folder, encoding: 'utf8' });
   return { folder, files: readdirSync(folder), result: JSON.parse(printed) };

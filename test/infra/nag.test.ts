@@ -12,7 +12,7 @@ const accepted: [rule: RegExp, path: RegExp, reason: string][] = [
   [/^SMG4$/, /\/AdminKey\//, 'Senders hold the key, so rotating it on a schedule would lock them out.'],
   [/^L1$/, /\/Function\//, 'The bundles are tested on nodejs24.x, which is supported until April 2028.'],
   [
-    /^IAM5\[Resource::.+\/(streams|keys|tables|spill|queries|athena-results)\/\*\]$/,
+    /^IAM5\[Resource::.+\/(streams|keys|tables|spill|queries|tail|athena-results)\/\*\]$/,
     /\/Role\//,
     'Objects are named at run time, so a grant covers one folder of the bucket.',
   ],
@@ -22,6 +22,7 @@ const accepted: [rule: RegExp, path: RegExp, reason: string][] = [
     'Tables appear as streams do.',
   ],
   [/^IAM5\[Resource::\*\]$/, /\/Api\/Role\//, 'cloudwatch:GetMetricStatistics takes no resource.'],
+  [/^IAM5\[Resource::.+\/@connections\/\*\]$/, /\/Tail\/Role\//, 'Connections are named at run time.'],
   [/^APIG4$/, /Gateway\//, ownKeys],
   [/^COG4$/, /\/RestGateway\//, ownKeys],
   [/^APIG1$/, /Gateway\/.*Stage/, requestLogs],

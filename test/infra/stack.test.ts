@@ -33,6 +33,7 @@ describe('by default', () => {
     expect(Object.keys(plain.findOutputs('*'))).toEqual([
       'OtlpEndpoint',
       'ApiUrl',
+      'WebSocketUrl',
       'AdminKeySecretArn',
       'BucketName',
       'DatabaseName',
@@ -40,9 +41,9 @@ describe('by default', () => {
     ]);
   });
 
-  test("four functions fit a new account's quotas, with room left for requests", () => {
+  test("five functions fit a new account's quotas, with room left for requests", () => {
     const functions = propertiesOf(plain, 'AWS::Lambda::Function');
-    expect(functions).toHaveLength(4);
+    expect(functions).toHaveLength(5);
     for (const settings of functions) {
       expect(settings).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
       expect(settings.MemorySize).toBeLessThanOrEqual(3008);
@@ -84,7 +85,12 @@ describe('by default', () => {
     const days = Object.fromEntries(
       LifecycleConfiguration.Rules.map((rule) => [rule.Prefix, rule.ExpirationInDays]),
     );
-    expect(Object.keys(days)).toEqual([prefixes.spill, prefixes.queries, prefixes.athenaResults]);
+    expect(Object.keys(days)).toEqual([
+      prefixes.spill,
+      prefixes.queries,
+      prefixes.tail,
+      prefixes.athenaResults,
+    ]);
     const [deadLetters, queue] = propertiesOf(plain, 'AWS::SQS::Queue');
     expect(days[prefixes.spill] * 86_400).toBeGreaterThan(
       queue.MessageRetentionPeriod + deadLetters.MessageRetentionPeriod,
@@ -99,6 +105,7 @@ describe('by default', () => {
     plain.resourceCountIs('AWS::SecretsManager::Secret', 1);
     plain.resourceCountIs('AWS::CloudWatch::Dashboard', 1);
     plain.resourceCountIs('AWS::KMS::Key', 0);
+    plain.resourceCountIs('AWS::Events::Rule', 1);
     plain.hasResourceProperties('AWS::Events::Rule', { ScheduleExpression: 'rate(5 minutes)' });
   });
 });
@@ -114,6 +121,7 @@ describe('roles', () => {
       ['queries/'],
     ],
     ['Maintenance', ['streams/', 'tables/', 'queries/'], ['streams/', 'tables/', 'queries/'], ['tables/']],
+    ['Tail', ['streams/', 'keys/', 'tables/', 'tail/'], ['tail/'], ['tail/']],
   ])('%s reads %j, writes %j and deletes %j', (name, ...folders) => {
     const grants = grantsOf(plain, name);
     expect(['Get', 'Put', 'Delete'].map((verb) => foldersIn(grants[`s3:${verb}Object`]))).toEqual(folders);
@@ -133,7 +141,7 @@ describe('context', () => {
     template.allResourcesProperties('AWS::SQS::Queue', { KmsMasterKeyId: tuned.encryptionKeyArn });
     template.hasResourceProperties('AWS::SecretsManager::Secret', { KmsKeyId: tuned.encryptionKeyArn });
     expect(JSON.stringify(propertiesOf(template, 'AWS::S3::Bucket'))).toContain(tuned.encryptionKeyArn);
-    for (const name of ['Ingest', 'Writer', 'Api', 'Maintenance'])
+    for (const name of ['Ingest', 'Writer', 'Api', 'Maintenance', 'Tail'])
       expect(grantsOf(template, name)['kms:GenerateDataKey']).toBe(`"${tuned.encryptionKeyArn}"`);
     template.hasResourceProperties('AWS::Athena::WorkGroup', {
       WorkGroupConfiguration: {
@@ -164,8 +172,9 @@ describe('context', () => {
     template.hasResourceProperties('AWS::Lambda::Function', {
       Environment: { Variables: Match.objectLike({ LAKELET_BUCKET: 'earlier-bucket' }) },
     });
-    for (const type of ['ApiGatewayV2::Api', 'ApiGateway::Account', 'S3::Bucket', 'CloudWatch::Dashboard'])
+    for (const type of ['ApiGateway::Account', 'S3::Bucket', 'CloudWatch::Dashboard'])
       template.resourceCountIs(`AWS::${type}`, 0);
+    template.allResourcesProperties('AWS::ApiGatewayV2::Api', { ProtocolType: 'WEBSOCKET' });
     expect(Object.keys(template.findOutputs('*'))).toEqual([
       ...Object.keys(plain.findOutputs('*')),
       'DomainTarget',

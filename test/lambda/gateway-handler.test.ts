@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { gunzipSync } from 'node:zlib';
 import type { Context } from 'aws-lambda';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { jsonResponse } from '../../functions/http/messages.ts';
@@ -30,7 +31,8 @@ async function handlerOf(handle: Route['handle'], secret: Reply = json({ SecretS
   vi.stubEnv('POWERTOOLS_SERVICE_NAME', 'deployment');
   for (const name of ['BUCKET', 'ADMIN_KEY_SECRET_ARN', 'DATABASE', 'WORKGROUP'])
     vi.stubEnv(`LAKELET_${name}`, 'x');
-  for (const name of ['QUEUE', 'DEAD_LETTER_QUEUE', 'JOB_QUEUE']) vi.stubEnv(`LAKELET_${name}_URL`, endpoint);
+  for (const name of ['QUEUE', 'DEAD_LETTER_QUEUE', 'JOB_QUEUE', 'WEBSOCKET'])
+    vi.stubEnv(`LAKELET_${name}_URL`, endpoint);
   return gatewayHandler(() => [
     { method: 'POST', path: '/v1/logs', access: 'ingest', handle },
     { method: 'GET', path: '/open', access: 'public', handle },
@@ -95,4 +97,21 @@ test('a route that never ends is answered for before Lambda gives up', async () 
 test('a route is told to stop in time to give its own answer', async () => {
   const handler = await handlerOf(({ request }) => once(request.signal, 'abort').then(ok));
   expect(await handler(httpApiEvent('GET', '/open'), withMs(2010))).toMatchObject({ statusCode: 200 });
+});
+
+test('an answer over 6 MB is sent gzipped to a client that accepts that', async () => {
+  const handler = await handlerOf(async () => jsonResponse('x'.repeat(7e6)));
+  const { headers, body } = await handler(post({ 'accept-encoding': 'gzip' }), ample);
+  expect(headers['content-encoding']).toBe('gzip');
+  expect(gunzipSync(Buffer.from(body, 'base64'))).toHaveLength(7e6 + 2);
+});
+
+test('a stream is gathered, and told to end in time', async () => {
+  async function* stream({ signal, isBuffered }) {
+    yield ` ${isBuffered}`;
+    if (!signal.aborted) await once(signal, 'abort');
+    yield ' end';
+  }
+  const handler = await handlerOf(async () => ({ status: 200, headers: {}, body: 'start', stream }));
+  expect(await handler(httpApiEvent('GET', '/open'), withMs(2010))).toMatchObject({ body: 'start true end' });
 });

@@ -23,6 +23,8 @@ export function credentialOf(request: Request): { accessKey: string; service: st
 export function describeCall(stack: Stack, request: Request): AwsCall {
   const { service } = credentialOf(request);
   if (service === 's3') return { service, input: {}, ...describeS3(request) };
+  if (service === 'lambda' || service === 'execute-api')
+    return { service, ...describeByPath(stack, request) };
   const operation = String(request.headers['x-amz-target'] ?? request.target).replace(/^.*[./]/, '');
   const isJson = request.headers['content-type']?.includes('json');
   const input = isJson ? JSON.parse(request.body.toString()) : {};
@@ -55,6 +57,28 @@ function resourcesOf(
     return ['catalog', ...names].map((name) => stack.arn('glue', name));
   }
   throw new Error(`The replica does not know what ${service} ${operation} needs.`);
+}
+
+/** For the services whose calls are told apart by method and path. */
+function describeByPath(stack: Stack, { method, target, headers, body }: Request): Omit<AwsCall, 'service'> {
+  const path = decodeURIComponent(splitTarget(target).path);
+  const [, name] = /^\/2015-03-31\/functions\/([^/]+)\/invocations$/.exec(path) ?? [];
+  if (name && headers['x-amz-invocation-type'] === 'Event') {
+    const needs = [{ action: 'lambda:InvokeFunction', resource: stack.arn('lambda', `function:${name}`) }];
+    return { operation: 'Invoke', input: { name, event: JSON.parse(body.toString()) }, needs };
+  }
+  const [, stage, id] = /^\/([^/]+)\/@connections\/(.+)$/.exec(path) ?? [];
+  const operation = { POST: 'PostToConnection', DELETE: 'DeleteConnection' }[method];
+  const api = stack
+    .all<{ ProtocolType: string }>('AWS::ApiGatewayV2::Api')
+    .find(({ ProtocolType }) => ProtocolType === 'WEBSOCKET');
+  if (!id || !operation || !api) throw new Error(`The replica does not know what ${method} ${target} needs.`);
+  const resource = stack.arn('execute-api', `${api.id}/${stage}/${method}/@connections/${id}`);
+  return {
+    operation,
+    input: { id, data: body },
+    needs: [{ action: 'execute-api:ManageConnections', resource }],
+  };
 }
 
 function describeS3({ method, target, headers, body }: Request): Pick<AwsCall, 'operation' | 'needs'> {

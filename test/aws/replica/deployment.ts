@@ -14,6 +14,7 @@ import { restApi } from './rest-api.ts';
 import { type EventSourceMapping, SqsPoller } from './sqs-poller.ts';
 import { region, Stack } from './stack.ts';
 import { TrinoCatalogs } from './trino-catalogs.ts';
+import { WebSocketApi } from './websocket-api.ts';
 
 export type Deployment = Awaited<ReturnType<typeof deploy>>;
 
@@ -49,6 +50,14 @@ export async function deploy(parts: Parts, variant: Variant) {
       };
     });
 
+  const sockets = new WebSocketApi(account, functionAt, endpoint.server);
+  account.services.set('execute-api', (call) => sockets.manage(call));
+  // Only calls that do not wait for the result come here. They are not tried again.
+  account.services.set('lambda', async ({ input }) => {
+    functionAt(String(input.name)).invoke(input.event).catch(report);
+    return {};
+  });
+
   const isRest = stack.all('AWS::ApiGateway::RestApi').length > 0;
   const gateway = await listen((isRest ? restApi : httpApi)(stack, functionAt), report);
   const urlOf = (output: string) => stack.output(output).replace(/^https:\/\/[^/]+/, gateway.url);
@@ -71,6 +80,7 @@ export async function deploy(parts: Parts, variant: Variant) {
       writer: named('WriterFunction'),
       api: named('ApiFunction'),
       maintenance: named('MaintenanceFunction'),
+      tail: named('TailFunction'),
     },
     pollerOf: (consumer: LambdaFunction) =>
       only(pollers, consumer.resource.id, ({ target }) => target === consumer).poller,
@@ -82,6 +92,7 @@ export async function deploy(parts: Parts, variant: Variant) {
         each.throttled = true;
         each.recycle();
       }
+      sockets.close();
       await Promise.all([...stopping, athena.close()]);
       endpoint.close();
       await rm(scratch, { recursive: true, force: true });

@@ -24,9 +24,11 @@ interface Integration {
 
 /** The template's HTTP API, on its `$default` stage. */
 export function httpApi(stack: Stack, functionAt: FunctionFinder): Gateway {
+  const apis = stack.all<{ ProtocolType: string }>('AWS::ApiGatewayV2::Api');
   const integrations = stack.all<Integration>('AWS::ApiGatewayV2::Integration');
   const routes = stack
     .all<{ ApiId: string; RouteKey: string; Target: string }>('AWS::ApiGatewayV2::Route')
+    .filter(({ ApiId }) => apis.some(({ id, ProtocolType }) => id === ApiId && ProtocolType === 'HTTP'))
     .map(({ ApiId: apiId, RouteKey: key, Target }) => {
       const integration = integrations.find(({ id }) => Target === `integrations/${id}`);
       if (integration?.PayloadFormatVersion !== '2.0')

@@ -4,6 +4,7 @@ import {
   request as httpRequest,
   type IncomingHttpHeaders,
   type OutgoingHttpHeaders,
+  type Server,
 } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
@@ -26,6 +27,7 @@ export interface Reply {
 
 export interface Listener {
   readonly url: string;
+  readonly server: Server;
   close(): void;
 }
 
@@ -48,7 +50,7 @@ export async function listen(
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url, close: () => server.close().closeAllConnections() };
+  return { url, server, close: () => server.close().closeAllConnections() };
 }
 
 /** Passes a request on unchanged but for `extraHeaders`. */

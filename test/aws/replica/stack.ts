@@ -75,6 +75,9 @@ export class Stack {
       case 'AWS::Athena::WorkGroup':
         return { Ref: name('Name') };
       case 'AWS::ApiGatewayV2::Api':
+        // A function sends to its clients at this address too, so it must be the replica's.
+        if (given('ProtocolType') === 'WEBSOCKET')
+          return { Ref: id, ApiEndpoint: this.endpoint.replace(/^http/, 'ws') };
         return { Ref: id, ApiEndpoint: `https://${id}.execute-api.${region}.amazonaws.com` };
       case 'AWS::ApiGateway::RestApi':
         return { Ref: id, RootResourceId: 'root' };
