@@ -4,7 +4,7 @@ import { FormatError } from '../errors.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { streamKinds } from '../table/built-in-columns.ts';
 import { type Batch, roundUpToWord, WORD_BYTES } from './batch.ts';
-import { layoutSize, packColumns, viewColumns } from './column-layout.ts';
+import { layoutSize, packColumns, viewColumns, withRoomBefore } from './column-layout.ts';
 import { decodeShapes, encodeShapes } from './shapes-codec.ts';
 
 /**
@@ -36,14 +36,13 @@ export function encodeBatch(batch: Batch): Uint8Array {
   const packed = packColumns(batch.columns);
   const shapes = encodeShapes(packed.shapes);
   const columnsAt = roundUpToWord(HEADER_AT + header.length + shapes.length);
-  const bytes = Buffer.allocUnsafeSlow(columnsAt + packed.bytes.length).fill(0, 0, columnsAt);
+  const bytes = withRoomBefore(packed, columnsAt);
   bytes.write(MAGIC);
   bytes[3] = VERSION;
   bytes.writeUInt32LE(header.length, HEADER_LENGTH_AT);
   bytes.writeUInt32LE(shapes.length, SHAPES_LENGTH_AT);
   bytes.set(header, HEADER_AT);
   bytes.set(shapes, HEADER_AT + header.length);
-  bytes.set(packed.bytes, columnsAt);
   return bytes;
 }
 

@@ -33,6 +33,30 @@ export function layoutSize(shapes: readonly ColumnShape[]): number {
   return size;
 }
 
+/** Enough for a batch's header and shapes, unless its names are unusually long. */
+const ROOM_BYTES = 512;
+const ROOM_BYTES_A_COLUMN = 64;
+
+/** Memory that has room before the columns, which nobody has used yet. */
+const roomy = new WeakSet<Uint8Array>();
+
+/** Zeros, to be filled through `viewColumns`. */
+export function allocateColumns(shapes: readonly ColumnShape[]): PackedColumns {
+  const room = ROOM_BYTES + ROOM_BYTES_A_COLUMN * shapes.length;
+  const bytes = new Uint8Array(new ArrayBuffer(room + layoutSize(shapes)), room);
+  roomy.add(bytes);
+  return { shapes, bytes };
+}
+
+/** The columns after `size` zeros, a whole number of words. The first time, they mostly need no copying. */
+export function withRoomBefore({ bytes }: PackedColumns, size: number): Buffer {
+  if (size <= bytes.byteOffset && roomy.delete(bytes))
+    return Buffer.from(bytes.buffer, bytes.byteOffset - size, size + bytes.length);
+  const copy = Buffer.allocUnsafeSlow(size + bytes.length).fill(0, 0, size);
+  copy.set(bytes, size);
+  return copy;
+}
+
 const origins = new WeakMap<readonly BatchColumn[], PackedColumns>();
 
 /** Columns that are views of the buffer. */
@@ -67,7 +91,7 @@ export function packColumns(columns: readonly BatchColumn[]): PackedColumns {
     hasRuns: ends !== undefined,
     dataBytes: data.length,
   }));
-  const packed = { shapes, bytes: new Uint8Array(layoutSize(shapes)) };
+  const packed = allocateColumns(shapes);
   for (const [index, target] of viewColumns(packed).entries()) {
     const { starts, ends, offsets, data } = columns[index]!;
     target.starts.set(starts);

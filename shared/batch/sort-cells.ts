@@ -1,8 +1,8 @@
-import { copyRange, viewOf } from '../codec/byte-ranges.ts';
+import { copyRange } from '../codec/byte-ranges.ts';
 import { RequestError } from '../errors.ts';
 import { ingestLimits, tableLimits } from '../limits.ts';
 import { type BatchColumn, isFixedSize, WORD_BYTES } from './batch.ts';
-import { type ColumnKind, type ColumnShape, layoutSize, viewColumns } from './column-layout.ts';
+import { allocateColumns, type ColumnKind, type ColumnShape, viewColumns } from './column-layout.ts';
 
 export const CELL_WORDS = 4;
 /** In place of the column of a cell that was taken back. */
@@ -36,8 +36,8 @@ const IS_FIXED = 3;
 export function sortCells(log: CellLog): readonly BatchColumn[] {
   const measured = measure(log);
   const shapes = measured.filter(({ entries }) => entries > 0);
-  const bytes = new Uint8Array(layoutSize(shapes));
-  const columns = viewColumns({ shapes, bytes });
+  const packed = allocateColumns(shapes);
+  const columns = viewColumns(packed);
   const cursors = new Int32Array(measured.length * CURSOR_WORDS);
   let next = 0;
   for (const [index, { entries }] of measured.entries()) {
@@ -50,7 +50,8 @@ export function sortCells(log: CellLog): readonly BatchColumn[] {
     cursors[at + DATA_START] = data.byteOffset;
     cursors[at + DATA] = data.byteOffset;
   }
-  copyCells(log, cursors, new Int32Array(bytes.buffer), viewOf(bytes));
+  const { buffer } = packed.bytes;
+  copyCells(log, cursors, new Int32Array(buffer), new DataView(buffer));
   return columns;
 }
 

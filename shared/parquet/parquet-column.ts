@@ -85,6 +85,14 @@ export function valueCountOf(slices: readonly Slice[]): number {
   return count;
 }
 
+/** Each entry's value, once however many rows it covers. */
+export function* valuesOf(slices: readonly Slice[]): Generator<Uint8Array> {
+  for (const { entries, firstEntry, endEntry } of slices) {
+    for (let entry = firstEntry; entry < endEntry; entry++)
+      yield entries.data.subarray(offsetOf(entries, entry), offsetOf(entries, entry + 1));
+  }
+}
+
 export function isList(type: ValueType): boolean {
   return type === 'int_list' || type === 'double_list';
 }

@@ -1,12 +1,12 @@
 import pMap from 'p-map';
 import type { Batch } from '../batch/batch.ts';
 import type { Clock } from '../clock.ts';
+import { FreshIndexes } from '../indexes/fresh-indexes.ts';
 import { writerLimits } from '../limits.ts';
-import type { Compressor } from '../parquet/column-chunk.ts';
+import { valuesOf } from '../parquet/parquet-column.ts';
 import { encodeParquet, loadCompressor } from '../parquet/parquet-file.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { BatchSet } from '../table/batch-ledger.ts';
-import type { TableSchema } from '../table/columns.ts';
 import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
 import { repartitioned } from '../table/partition-values.ts';
@@ -67,23 +67,22 @@ async function writeFiles(
   const { schema } = snapshot;
   const plans = planFiles(placeBatches(batches, schema), new Partitioner(snapshot));
   const paths = new DataPaths(snapshot);
+  const indexes = new FreshIndexes(snapshot);
   const compressor = await loadCompressor();
+  const encode = (plan: FilePlan): Pick<DataFile, 'stats' | 'tags'> & { bytes: Uint8Array } => {
+    const columns = fileColumns(schema, plan);
+    return {
+      bytes: encodeParquet(columns, plan.rowCount, compressor),
+      stats: formatStatistics(fileStatistics(schema, columns, plan.rowCount)),
+      tags: indexes.tagsFor((name) => valuesOf(columns.find((column) => column.name === name)?.slices ?? [])),
+    };
+  };
   const write = async (plan: FilePlan): Promise<DataFile> => {
-    const { bytes, stats } = encodeFile(schema, plan, compressor);
+    const { bytes, ...facts } = encode(plan);
     const path = paths.next(plan.partition);
     const modifiedAt = clock.now();
     await putDataFile(store, table.folder + path, bytes);
-    return { path, partitionValues: plan.partition, size: bytes.length, modifiedAt, stats };
+    return { path, partitionValues: plan.partition, size: bytes.length, modifiedAt, ...facts };
   };
   return pMap(plans, write, { concurrency: writerLimits.uploadConcurrency });
-}
-
-function encodeFile(
-  schema: TableSchema,
-  plan: FilePlan,
-  compressor: Compressor,
-): { bytes: Uint8Array; stats: string } {
-  const columns = fileColumns(schema, plan);
-  const stats = formatStatistics(fileStatistics(schema, columns, plan.rowCount));
-  return { bytes: encodeParquet(columns, plan.rowCount, compressor), stats };
 }

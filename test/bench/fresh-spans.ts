@@ -1,4 +1,31 @@
 import protobuf from 'protobufjs';
+import { requestTypes } from '../support/otlp-reference.ts';
+
+/** The same spans in requests of exactly `size`, each span under its own resource and scope. A remainder is left out. */
+export function regrouped(requests: Buffer[], size: number) {
+  const { traces } = requestTypes;
+  const bodies: Buffer[] = [];
+  let resourceSpans = [];
+  let room = size;
+  for (const { resource, schemaUrl, scopeSpans } of requests.flatMap(
+    (bytes) => traces.decode(bytes).resourceSpans,
+  )) {
+    for (const scope of scopeSpans) {
+      while (scope.spans.length > 0) {
+        const spans = scope.spans.splice(0, room);
+        if (resourceSpans.at(-1)?.resource !== resource)
+          resourceSpans.push({ resource, schemaUrl, scopeSpans: [] });
+        resourceSpans.at(-1).scopeSpans.push({ ...scope, spans });
+        room -= spans.length;
+        if (room > 0) continue;
+        bodies.push(Buffer.from(traces.encode({ resourceSpans }).finish()));
+        resourceSpans = [];
+        room = size;
+      }
+    }
+  }
+  return bodies;
+}
 
 /** The capture, and then copies of it with other ids, so that none is a retry or compresses as a repeat. */
 export function* freshCopies(requests: Buffer[], copies: number) {

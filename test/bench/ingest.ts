@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import { astronomyRequests, astronomySpans } from '../support/otlp-corpus.ts';
+import { installClickHouse } from './clickhouse/install.ts';
+import { jsonLines, spanRows } from './clickhouse/rows.ts';
 import { writeFrames } from './frames.ts';
 import { freshCopies } from './fresh-spans.ts';
 import type { Benchmark } from './harness.ts';
 import { megabytes, rateOf, times, whole } from './report.ts';
 
-const leastSpeedRatio = 10;
+const leastSpeedRatio = 20;
 const mostBytes = 1e9;
 /** Peak memory depends on when the garbage collector happens to run. */
 const memoryTolerance = 0.1;
@@ -19,15 +21,25 @@ export const ingestBenchmark: Benchmark = async ({ folder, measure }) => {
   });
   const cold = inputOf(1);
   const warm = { ...cold, warmUp: cold.input };
+  // One large insert suits ClickHouse best. Turning the requests into its rows is left off its clock.
+  const rows = Buffer.concat(requests.map((request) => jsonLines(spanRows(request))));
+  const peer = {
+    workload: 'clickhouse-ingest',
+    variant: await installClickHouse(),
+    input: writeFrames(join(folder, 'astronomy-rows'), [rows]),
+    records: astronomySpans,
+  };
   const cases = [
     { label: 'Baseline, a column per key', workload: 'plain-ingest', variant: 'columns', ...warm },
     { label: 'Baseline, attributes as JSON text', workload: 'plain-ingest', variant: 'json', ...warm },
+    { label: 'ClickHouse, JSON rows', ...peer, warmUp: peer.input },
     { label: 'Lakelet', workload: 'lakelet-ingest', ...warm },
     { label: 'Lakelet, ten times the input', workload: 'lakelet-ingest', ...warm, ...inputOf(10) },
     { label: 'Lakelet, in a new process', workload: 'lakelet-ingest', ...cold },
+    { label: 'ClickHouse, in a new process', ...peer },
   ];
   const results = await measure(cases);
-  const [asColumns, , ours, tenfold] = results;
+  const [asColumns, , clickHouse, ours, tenfold] = results;
   const baselineRate = rateOf(asColumns);
   const speedRatio = rateOf(ours) / baselineRate;
   const peakBytes = Math.max(ours.peakBytes, tenfold.peakBytes);
@@ -49,6 +61,11 @@ export const ingestBenchmark: Benchmark = async ({ folder, measure }) => {
         description: `At least ${leastSpeedRatio} times the baseline that writes the same columns`,
         found: times(speedRatio),
         isMet: speedRatio >= leastSpeedRatio,
+      },
+      {
+        description: 'No slower than ClickHouse',
+        found: times(rateOf(ours) / rateOf(clickHouse)),
+        isMet: rateOf(ours) >= rateOf(clickHouse),
       },
       {
         description: `Under ${megabytes(mostBytes)}`,
