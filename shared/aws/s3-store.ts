@@ -45,9 +45,14 @@ export class S3Store implements ObjectStore {
     return this.read(key);
   }
 
-  async getRange(key: string, start: number, end: number): Promise<Uint8Array | undefined> {
+  async getRange(
+    key: string,
+    start: number,
+    end: number,
+    signal?: AbortSignal,
+  ): Promise<Uint8Array | undefined> {
     // HTTP has no empty range, and S3 answers a backward one with the whole object.
-    const object = await this.read(key, `bytes=${start}-${Math.max(start, end - 1)}`);
+    const object = await this.read(key, `bytes=${start}-${Math.max(start, end - 1)}`, signal);
     return object && end <= start ? new Uint8Array() : object?.bytes;
   }
 
@@ -105,10 +110,14 @@ export class S3Store implements ObjectStore {
     }
   }
 
-  private async read(key: string, range?: string): Promise<StoredObject | undefined> {
+  private async read(
+    key: string,
+    range?: string,
+    abortSignal?: AbortSignal,
+  ): Promise<StoredObject | undefined> {
     const command = new GetObjectCommand({ Bucket: this.bucket, Key: key, Range: range });
     try {
-      const { Body, ETag = '' } = await this.client.send(command);
+      const { Body, ETag = '' } = await this.client.send(command, { abortSignal });
       return { bytes: await this.collect(Body as Readable), etag: ETag };
     } catch (error) {
       // A missing bucket is a 404 too, and must not pass for an empty one.

@@ -13,11 +13,13 @@ export interface CacheAddress {
   readonly unit: string;
   readonly id: string;
   readonly size: number;
+  readonly isCompanion: boolean;
 }
 
 export const PARTIAL_SUFFIX = '.partial';
 
-const namePattern = /^((([0-9a-f]{32})-[0-9a-f]{32})-[0-9a-f]{32}-(\d{1,15}))-[0-9a-f]{8}\.v1$/;
+const namePattern = /^([0-9a-f]{32})-([0-9a-f]{32})-([0-9a-f]{32})-(\d{1,15})-[0-9a-f]{8}\.v1$/;
+
 /** Each pass of prefetch asks about the same objects. */
 const addresses = new WeakMap<SizedObject, CacheAddress>();
 
@@ -30,9 +32,7 @@ export function addressOf(object: SizedObject): CacheAddress {
   const known = addresses.get(object);
   if (known) return known;
   const { key, size } = object;
-  const table = tableIdOf(key);
-  const unit = `${table}-${digest(dataFileKeyOf(key))}`;
-  const address = { table, unit, id: `${unit}-${digest(key)}-${size}`, size };
+  const address = addressFrom(tableIdOf(key), digest(dataFileKeyOf(key)), digest(key), size);
   addresses.set(object, address);
   return address;
 }
@@ -44,8 +44,13 @@ export function freshName({ id }: CacheAddress): string {
 
 /** Undefined for a name that `freshName` did not make. */
 export function parseName(name: string): CacheAddress | undefined {
-  const [, id, unit, table, size] = namePattern.exec(name) ?? [];
-  return id && unit && table ? { table, unit, id, size: Number(size) } : undefined;
+  const [, table, dataFile, object, size] = namePattern.exec(name) ?? [];
+  return table && dataFile && object ? addressFrom(table, dataFile, object, Number(size)) : undefined;
+}
+
+function addressFrom(table: string, dataFile: string, object: string, size: number): CacheAddress {
+  const unit = `${table}-${dataFile}`;
+  return { table, unit, id: `${unit}-${object}-${size}`, size, isCompanion: object !== dataFile };
 }
 
 function digest(text: string): string {

@@ -39,9 +39,11 @@ export class CachedFiles {
   }
 
   /** Each call needs a `release`. */
-  hold({ unit: id, table }: CacheAddress, usedAt: number): Unit {
+  hold({ unit: id, table, isCompanion }: CacheAddress, usedAt: number): Unit {
     const unit = this.units.get(id) ?? { id, table, files: new Map(), bytes: 0, holders: 0, usedAt };
     unit.holders++;
+    // A lookup reads the index of every file, which says nothing of which data files are worth keeping.
+    if (isCompanion && [...unit.files.values()].some((file) => !file.isCompanion)) return unit;
     unit.usedAt = Math.max(unit.usedAt, usedAt);
     this.units.delete(id);
     this.units.set(id, unit);

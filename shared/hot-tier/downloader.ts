@@ -5,7 +5,6 @@ import pMap from 'p-map';
 import type { SizedObject } from '../duckdb/file-source.ts';
 import { UnavailableError } from '../errors.ts';
 import { Turns } from '../query/turns.ts';
-import type { ObjectStore } from '../store/object-store.ts';
 import { PARTIAL_SUFFIX } from './cache-names.ts';
 import { hotTierLimits } from './limits-hot.ts';
 
@@ -17,6 +16,11 @@ export interface DownloadSettings {
   readonly syncs?: boolean;
 }
 
+/** An `ObjectStore`. One that heeds the signal lets a download stop without waiting for its ranges. */
+interface RangeSource {
+  getRange(key: string, start: number, end: number, signal: AbortSignal): Promise<Uint8Array | undefined>;
+}
+
 /** Copies objects to files, in ranges. */
 export class Downloader {
   private readonly settings: Required<DownloadSettings>;
@@ -24,7 +28,7 @@ export class Downloader {
   private readonly ranges: Turns;
 
   constructor(
-    private readonly store: ObjectStore,
+    private readonly store: RangeSource,
     {
       chunkBytes = hotTierLimits.chunkBytes,
       concurrency = hotTierLimits.downloadConcurrency,
@@ -56,7 +60,7 @@ export class Downloader {
     const { chunkBytes, concurrency, syncs } = this.settings;
     const stop = new AbortController();
     const leave = (): void => stop.abort(signal.reason);
-    setMaxListeners(concurrency, stop.signal);
+    setMaxListeners(0, stop.signal);
     signal.throwIfAborted();
     signal.addEventListener('abort', leave);
     function* starts(): Iterable<number> {
@@ -65,7 +69,7 @@ export class Downloader {
     // A failure stops the other ranges but does not outrun them, since they hold the file.
     const copy = (start: number): Promise<void> =>
       this.ranges
-        .run(() => this.copy(file, object, start, Math.min(object.size, start + chunkBytes)), stop.signal)
+        .run(() => this.copy(file, object, start, stop.signal), stop.signal)
         .catch((error: unknown) => stop.abort(error));
     await pMap(starts(), copy, { concurrency });
     signal.removeEventListener('abort', leave);
@@ -73,8 +77,14 @@ export class Downloader {
     if (syncs) await file.datasync();
   }
 
-  private async copy(file: FileHandle, { key }: SizedObject, start: number, end: number): Promise<void> {
-    const bytes = await this.store.getRange(key, start, end);
+  private async copy(
+    file: FileHandle,
+    { key, size }: SizedObject,
+    start: number,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const end = Math.min(size, start + this.settings.chunkBytes);
+    const bytes = await this.store.getRange(key, start, end, signal);
     if (!bytes) throw new MissingObjectError(`The data file ${key} is missing.`);
     if (bytes.length !== end - start)
       throw new MissingObjectError(`The data file ${key} is shorter than the table's log says.`);

@@ -1,10 +1,14 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { S3Store } from '../../shared/aws/s3-store.ts';
 import { UnavailableError } from '../../shared/errors.ts';
-import { NoRoomError } from '../../shared/hot-tier/disk-cache.ts';
-import { cacheScene, signal } from './scene.ts';
+import { DiskCache, NoRoomError } from '../../shared/hot-tier/disk-cache.ts';
+import { mockAws } from '../lambda/mock-aws.ts';
+import { cacheScene, signal, testFolder } from './scene.ts';
 
 test('ranges that arrive in any order make the whole file', async () => {
   const { store, cache, object } = cacheScene({ chunkBytes: 100 });
@@ -70,6 +74,22 @@ test('it stops when the last caller leaves, and a newcomer starts afresh', async
   expect(await first).toBe('left');
   expect(readFileSync((await second).pathOf(file.key))).toEqual(file.bytes);
   expect([store.fetched().length, readdirSync(folder).length]).toEqual([2 + 10, 1]);
+});
+
+test('a download from S3 stops in the middle of a range', async () => {
+  let response: ServerResponse | undefined;
+  await mockAws((started) => {
+    response = started.writeHead(206, { 'content-length': 100 });
+    response.write('half');
+  });
+  const [folder, leaving] = [testFolder(), new AbortController()];
+  const cache = new DiskCache(new S3Store('lake', { silenceMs: 3_600_000 }), { folder, sizeBytes: 1000 });
+  const leasing = cache.lease([{ key: 'tables/a/1', size: 100 }], leaving.signal);
+  await vi.waitUntil(() => response, 60_000);
+  await setTimeout(50);
+  leaving.abort(new Error('gone'));
+  await expect(leasing).rejects.toThrow('gone');
+  expect(readdirSync(folder)).toEqual([]);
 });
 
 const faults = {

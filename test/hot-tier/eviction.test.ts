@@ -78,10 +78,13 @@ describe('eviction', () => {
 
   test('a file and its companion stay together and go together, across a restart too', async () => {
     const { cache, clock, object, use, open } = cacheScene();
-    const data = object('day/1.parquet', 300);
-    const companion = object(companionPath('day/1.parquet', { name: 'totals', version: 1 }), 10);
-    const other = object('day/2.parquet', 300);
-    for (const file of [data, other, companion, object('day/3.parquet', 300)]) await use(file);
+    const data = object('p_date=2026-01-15/1.parquet', 300);
+    const companion = object(
+      companionPath('p_date=2026-01-15/1.parquet', { name: 'totals', version: 1 }),
+      10,
+    );
+    const other = object('p_date=2026-01-15/2.parquet', 300);
+    for (const file of [companion, other, data, object('p_date=2026-01-15/3.parquet', 300)]) await use(file);
     expect([data, companion, other].map((file) => cache.has(file))).toEqual([true, true, false]);
 
     const restarted = open();
@@ -90,6 +93,17 @@ describe('eviction', () => {
     expect(restarted.usage).toEqual({ files: 2, bytes: 310 });
     await restarted.setBudget('tables/a/', 309);
     expect(restarted.usage).toEqual({ files: 0, bytes: 0 });
+  });
+
+  test('reading its index does not keep a data file from being the least recently used', async () => {
+    const { object, use, held } = cacheScene();
+    const [old, recent] = [
+      object('p_date=2026-01-15/1.parquet', 300),
+      object('p_date=2026-01-15/2.parquet', 300),
+    ];
+    const index = object(companionPath('p_date=2026-01-15/1.parquet', { name: 'words', version: 1 }), 10);
+    for (const file of [old, recent, index, object('p_date=2026-01-15/3.parquet', 300)]) await use(file);
+    expect(held(old, index, recent)).toEqual([false, false, true]);
   });
 
   test('whatever is leased and released, the books match the disk and leased files are whole', async () => {

@@ -58,7 +58,9 @@ export function recordingMonitor() {
     info() {},
     error() {},
     warn: (message) => void warnings.push(message),
-    count: (name, value) => void (counts[name] = (counts[name] ?? 0) + value),
+    count(name, value) {
+      counts[name] = (counts[name] ?? 0) + value;
+    },
   };
 }
 
