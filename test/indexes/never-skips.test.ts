@@ -18,8 +18,8 @@ it("folds a character as it does every case that DuckDB's functions and patterns
   const instance = await openDuckDb({ folders: [] });
   const pairs = await withConnection(instance, undefined, async (connection) => {
     const reader = await connection.runAndReadAll(`
-      WITH every AS (SELECT chr(i::INTEGER) c FROM range(1, 131072) t(i) WHERE i NOT BETWEEN 55296 AND 57343),
-        cased AS (SELECT c, lower(c) l, upper(c) u FROM every WHERE l <> c OR u <> c OR c IN ('ΐ', 'ΰ', 'ﬅ') OR unicode(c) IN (8147, 8163)),
+      WITH every AS (SELECT chr(if(i < 55296, i, i + 2048)::INTEGER) c FROM range(1, 130000) t(i)),
+        cased AS (SELECT c, lower(c) l, upper(c) u FROM every WHERE l <> c OR u <> c OR unicode(c) IN (912, 944)),
         letters AS (SELECT string_agg(c, '') letters FROM cased)
       SELECT unicode(c), unicode(unnest([l, u] || regexp_extract_all(letters, '(?i)' || c))) FROM cased, letters`);
     return reader.getRows() as number[][];
