@@ -138,10 +138,10 @@ async function readSlice(
   const last = slices.bucketOf(timeOf(lastRow));
   const whole = rows.filter((row) => slices.bucketOf(timeOf(row)).from < last.from);
   if (whole.length > 0) return { rows: whole, to: last.from, hasMore: false };
-  const to = last.to < slice.to ? last.to : slice.to;
-  const bucket = await read({ from: slice.from, to }, wanted);
+  const start = last.to < slice.to ? { from: slice.from, to: last.to } : slice;
+  const bucket = await read(start, wanted);
   if (bucket.truncated && bucket.rows.length < wanted) throw resultTooLarge();
-  return { rows: bucket.rows, to, hasMore: bucket.truncated };
+  return { rows: bucket.rows, to: start.to, hasMore: bucket.truncated };
 }
 
 /** Divides rows between buckets, where an answer can be resumed. Each piece but the last tells where it ends. */

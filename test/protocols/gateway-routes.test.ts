@@ -14,11 +14,14 @@ const functionIn = (uri: unknown) => /(Ingest|Api)Function/.exec(JSON.stringify(
 
 function httpApi(template: Template) {
   const integrations = template.findResources('AWS::ApiGatewayV2::Integration');
-  const routes = propertiesOf(template, 'AWS::ApiGatewayV2::Route').map(({ RouteKey, Target }) => {
-    const [method, path = ''] = RouteKey.split(' ');
-    const { IntegrationUri } = integrations[Target['Fn::Join'][1][1].Ref].Properties;
-    return { method, path, target: functionIn(IntegrationUri) };
-  });
+  const all = propertiesOf(template, 'AWS::ApiGatewayV2::Route');
+  const routes = all
+    .filter(({ ApiId }) => ApiId.Ref.includes('HttpGateway'))
+    .map(({ RouteKey, Target }) => {
+      const [method, path = ''] = RouteKey.split(' ');
+      const { IntegrationUri } = integrations[Target['Fn::Join'][1][1].Ref].Properties;
+      return { method, path, target: functionIn(IntegrationUri) };
+    });
   return (method: string, path: string) =>
     (chooseRoute(routes, method, path)?.route ?? routes.find((route) => route.method === '$default'))?.target;
 }
