@@ -52,7 +52,8 @@ function parse(bytes: Uint8Array, encoding: string | undefined): unknown {
 }
 
 function describe(issue: z.core.$ZodIssue, fields: readonly string[], noun: Noun): string[] {
-  const path = z.core.toDotPath(issue.path);
+  const [only] = issue.path;
+  const path = issue.path.length === 1 && typeof only === 'string' ? only : z.core.toDotPath(issue.path);
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) =>
       path

@@ -38,3 +38,7 @@ export const errorSchema = z
     error: z.object({ code: z.string().describe('A stable name to match on.'), message: z.string() }),
   })
   .meta({ id: 'Error' });
+
+export function mediaTypesOf(content: Content): Readonly<Record<string, z.ZodType>> {
+  return content instanceof z.ZodType ? { 'application/json': content } : content;
+}

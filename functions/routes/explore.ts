@@ -3,14 +3,19 @@ import { fieldValues, listFields, type ValuesRequest } from '../../shared/explor
 import { type AskedRange, rangeOf } from '../../shared/explore/periods.ts';
 import { fieldsQuerySchema } from '../../shared/explore/schemas.ts';
 import type { Search } from '../../shared/explore/search-syntax.ts';
-import { openSource, type Source, type SourceServices } from '../../shared/explore/source.ts';
+import {
+  openSource,
+  type Source,
+  type SourceChoice,
+  type SourceServices,
+} from '../../shared/explore/source.ts';
 import type { Signal } from '../../shared/table/built-in-columns.ts';
 import { jsonResponse } from '../http/messages.ts';
 import { readQueryString } from '../http/query-string.ts';
 import type { Route, RouteContext } from '../http/router.ts';
 import { callerOf } from './query.ts';
 
-type QuerySchema<Query> = z.ZodObject & z.ZodType<Query & { readonly stream?: string }>;
+type QuerySchema<Query> = z.ZodObject & z.ZodType<Query & SourceChoice>;
 
 /** Makes the routes that read one signal's streams with SQL of ours, which anyone who may read can call. */
 export class SignalRoutes {
@@ -32,7 +37,7 @@ export class SignalRoutes {
       handle: async (context) => {
         const query = readQueryString(context.request.query, schema);
         const stream = query.stream ?? (context.request.headers['x-p-stream'] || undefined);
-        const source = await openSource(this.services, callerOf(context), this.signal, stream);
+        const source = await openSource(this.services, callerOf(context), this.signal, { ...query, stream });
         const response = jsonResponse(await answer(source, query, context));
         return { ...response, headers: { ...response.headers, 'cache-control': 'no-store' } };
       },

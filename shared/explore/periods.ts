@@ -14,7 +14,7 @@ export interface AskedRange {
 }
 
 const SECOND_NS = 1_000_000_000n;
-const MINUTE_NS = 60n * SECOND_NS;
+export const MINUTE_NS = 60n * SECOND_NS;
 
 /** From a minute on, these are steps that aggregates can answer. */
 const usualSteps = [
@@ -59,11 +59,12 @@ export class Timeline {
   constructor(
     readonly period: Interval,
     step: bigint | undefined,
+    leastDefaultStep = SECOND_NS,
   ) {
     const stepsOf = (size: bigint): number =>
       period.end > period.start ? Number(divideUp(period.end, size) - period.start / size) : 0;
     const fits = (size: bigint): boolean =>
-      period.end - period.start <= size * BigInt(exploreLimits.defaultPoints);
+      size >= leastDefaultStep && period.end - period.start <= size * BigInt(exploreLimits.defaultPoints);
     this.step = step ?? usualSteps.find(fits) ?? period.end;
     if (this.step === 0n || this.step % SECOND_NS !== 0n)
       throw badStep('expected whole seconds, at least one');
@@ -91,6 +92,12 @@ export class Timeline {
       start: later(start, this.period.start),
       end: earlier(start + this.step, this.period.end),
     });
+  }
+
+  /** The same in SQL and in nanoseconds, from a value of `stepSql`. */
+  widthSql(stepNumber: string): string {
+    const start = `${stepNumber} * ${this.step}`;
+    return `(least(${this.period.end} - ${start}, ${this.step}) - greatest(${this.period.start} - ${start}, 0))`;
   }
 
   answer(): TimelineAnswer {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { engineNames } from '../query/query-engine.ts';
 import { keyScopes } from '../table/columns.ts';
 import { durationNs } from './durations.ts';
 import { exploreLimits } from './limits-rest.ts';
@@ -23,6 +24,7 @@ const timeForms = 'RFC 3339, an epoch number, `now`, or a span before now such a
 
 export const streamParameters = {
   stream: z.string().optional().describe('By default `logs`, `traces` or `metrics`.'),
+  engine: z.enum(engineNames).optional().describe('By default, the one that suits each query.'),
 };
 
 export const rangeParameters = {

@@ -1,6 +1,7 @@
 import { quote, RequestError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
 import { quotedName } from '../parseable/conditions.ts';
+import type { EngineName } from '../query/query-engine.ts';
 import type { Caller, QueryAnswer, QueryService } from '../query/query-service.ts';
 import type { ParameterValue, TimeRange } from '../sql/compiled-query.ts';
 import { unknownStream } from '../streams/stream-names.ts';
@@ -18,6 +19,11 @@ export interface SourceServices {
   readonly queries: Pick<QueryService, 'read'>;
 }
 
+export interface SourceChoice {
+  readonly stream?: string;
+  readonly engine?: EngineName;
+}
+
 /** SQL, or a part of it, that hands each of the caller's values to `parameter`. */
 export type Statement = (parameter: Parameter) => string;
 
@@ -33,14 +39,14 @@ export interface Source extends Table {
 }
 
 /**
- * Opens the stream `name`, or the signal's own. That one reads as empty until its first write, and also to a caller
+ * Opens the chosen stream, or the signal's own. That one reads as empty until its first write, and also to a caller
  * who may not use it, who cannot tell the two apart. Logs may be JSON events too.
  */
 export async function openSource(
   { streams, tables, queries }: SourceServices,
   caller: Caller,
   signal: Signal,
-  name: string = signal,
+  { stream: name = signal, engine }: SourceChoice,
 ): Promise<Source> {
   const deadline = Date.now() + Math.min(caller.waitMs ?? queryLimits.maxWaitMs, queryLimits.maxWaitMs);
   const from = quotedName(name);
@@ -62,7 +68,7 @@ export async function openSource(
       const params: ParameterValue[] = [];
       const sql = statement((value) => `$${params.push(value)}`);
       const waitMs = Math.max(0, deadline - Date.now());
-      const answer = await queries.read({ sql, params, range, maxRows }, { ...caller, waitMs });
+      const answer = await queries.read({ sql, params, range, maxRows, engine }, { ...caller, waitMs });
       if (!answer.truncated) return answer.rows;
       const excess =
         answer.rows.length < maxRows ? 'is too large' : `would have more than ${maxRows} entries`;

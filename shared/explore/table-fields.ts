@@ -163,6 +163,8 @@ export class TableFields {
     claim(this.keys, (key) => `${key.scope === 'record' ? 'attributes' : key.scope}.${sent(key)}`);
     claim(this.keys, ({ name }) => name);
     claim([...inScope('resource'), ...inScope('scope')], sent);
+    // For a key whose every other name is another key's.
+    claim(this.keys, ({ name }) => `column.${name}`);
     return [...named.values()];
   }
 }

@@ -2,7 +2,7 @@ import { nsOfMs } from '../explore/durations.ts';
 import { groupSql } from '../explore/field-values.ts';
 import { whereOf } from '../explore/filters.ts';
 import { exploreLimits } from '../explore/limits-rest.ts';
-import { periodOf, Timeline } from '../explore/periods.ts';
+import { MINUTE_NS, periodOf, Timeline } from '../explore/periods.ts';
 import { plainAttributes } from '../explore/records.ts';
 import type { Scalar } from '../explore/schemas.ts';
 import type { Source, Statement } from '../explore/source.ts';
@@ -17,29 +17,27 @@ type Line = MetricSeries['series'][number];
 
 /** One metric over time. Of a name that came with several types, the one with the most points counts. */
 export async function metricSeries(source: Source, query: MetricSeriesQuery): Promise<MetricSeries> {
-  const timeline = new Timeline(periodOf(source, query), query.step);
+  // SDKs report once a minute, so a shorter step would hold only some of the series.
+  const timeline = new Timeline(periodOf(source, query), query.step, MINUTE_NS);
   const search = pointSearchOf(query);
   const [metric] = await listMetrics(source, search, timeline.period);
   const aggregation = query.aggregation ?? defaultAggregation(metric);
   const head = { ...timeline.answer(), metric: metric ?? null, aggregation };
   if (!metric) return { ...head, series: [], series_count: 0, exemplars: [] };
 
-  const reduction = reductionOf(metric, aggregation, timeline.period.start);
+  const reduction = reductionOf(metric, aggregation, timeline);
   const where: Statement = (parameter) => `${whereOf(source, search)(parameter)}
     AND metric_type = ${parameter(metric.type)} AND coalesce(is_monotonic, false) = ${parameter(metric.is_monotonic)}`;
   const [lines, exemplars] = await Promise.all([
     readLines(source, where, timeline, reduction, query.group_by),
     readExemplars(source, where, timeline),
   ]);
-  const series = highestFirst(lines)
-    .slice(0, query.limit)
-    .map(({ labels, values }) => ({
-      labels,
-      values: values.map((value, at) =>
-        value && aggregation === 'rate' ? value / timeline.secondsAt(at) : value,
-      ),
-    }));
-  return { ...head, series, series_count: lines.length, exemplars };
+  return {
+    ...head,
+    series: highestFirst(lines).slice(0, query.limit),
+    series_count: lines.length,
+    exemplars,
+  };
 }
 
 async function readLines(

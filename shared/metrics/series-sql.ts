@@ -1,17 +1,20 @@
 import { quote, RequestError } from '../errors.ts';
+import type { Timeline } from '../explore/periods.ts';
 import type { Aggregation, Metric } from './metric-schemas.ts';
 
 /** How a metric's points become the values of a line. */
 export interface Reduction {
   /** Of a point, each with a name. */
   readonly measures: string;
-  /** Of one series in one step, as `a` and `b`. */
+  /** Of one series in one `step`, each with a name. */
   readonly perSeries: string;
   /** Of a line in one step. */
   readonly perLine: string;
   /** Whether a point is compared with the one before, which may lie before the period. */
   readonly looksBack: boolean;
 }
+
+const isDelta = "aggregation_temporality = 'delta'";
 
 const before = (column: string): string => `lag(${column}) OVER (PARTITION BY series_id ORDER BY p_time_ns)`;
 
@@ -21,7 +24,7 @@ const before = (column: string): string => `lag(${column}) OVER (PARTITION BY se
  */
 function gained(column: string, counter: string, periodStart: bigint): string {
   return `CASE
-    WHEN aggregation_temporality = 'delta' THEN ${column}
+    WHEN ${isDelta} THEN ${column}
     WHEN ${before('p_time_ns')} IS NULL THEN if(start_time_ns >= ${periodStart} AND start_time_ns < p_time_ns, ${column})
     WHEN ${counter} < ${before(counter)} THEN ${column}
     WHEN start_time_ns > ${before('p_time_ns')} AND start_time_ns < p_time_ns THEN ${column}
@@ -32,8 +35,7 @@ export function defaultAggregation(metric: Metric | undefined): Aggregation {
   return metric?.is_monotonic ? 'rate' : 'avg';
 }
 
-/** `rate` is reduced as `increase`, and divided afterwards. */
-export function reductionOf(metric: Metric, aggregation: Aggregation, periodStart: bigint): Reduction {
+export function reductionOf(metric: Metric, aggregation: Aggregation, timeline: Timeline): Reduction {
   const isGrowth = aggregation === 'rate' || aggregation === 'increase';
   const refuse = (allowed: string): RequestError =>
     new RequestError(
@@ -41,31 +43,45 @@ export function reductionOf(metric: Metric, aggregation: Aggregation, periodStar
       'invalid_request',
       `"aggregation": ${quote(metric.name)} takes ${allowed}, not ${aggregation}.`,
     );
-  const totals = { perSeries: 'sum(a) AS a, sum(b) AS b', looksBack: true };
 
-  if (metric.type !== 'gauge' && metric.type !== 'sum') {
-    if (!isGrowth && aggregation !== 'avg' && aggregation !== 'sum')
-      throw refuse('avg, sum, rate or increase');
-    return {
-      ...totals,
-      measures: `${gained('"count"', '"count"', periodStart)} AS a, ${gained('"sum"', '"count"', periodStart)} AS b`,
-      perLine: isGrowth ? 'sum(a)' : aggregation === 'sum' ? 'sum(b)' : 'sum(b) / nullif(sum(a), 0)',
-    };
-  }
-  if (isGrowth) {
+  if (metric.type === 'gauge' || metric.type === 'sum') {
+    if (!isGrowth) return levels(aggregation);
     if (!metric.is_monotonic) throw refuse('avg, min, max or sum, since it is no counter');
-    return {
-      ...totals,
-      measures: `${gained('"value"', '"value"', periodStart)} AS a, 0 AS b`,
-      perLine: 'sum(a)',
-    };
+    return growth('"value"', aggregation, timeline);
   }
-  // Each series counts once in a step, however often it reported. Deltas add up.
-  const level = aggregation === 'min' || aggregation === 'max' ? aggregation : 'avg';
+  if (isGrowth) return growth('"count"', aggregation, timeline);
+  if (aggregation !== 'avg' && aggregation !== 'sum') throw refuse('avg, sum, rate or increase');
+  const { start } = timeline.period;
   return {
-    measures: `"value" AS a, aggregation_temporality = 'delta' AS b`,
-    perSeries: `if(bool_or(b), sum(a), ${level}(a)) AS a`,
-    perLine: `${aggregation}(a)`,
+    measures: `${gained('"sum"', '"count"', start)} AS amount, ${gained('"count"', '"count"', start)} AS samples`,
+    perSeries: 'sum(amount) AS amount, sum(samples) AS samples',
+    perLine: aggregation === 'sum' ? 'sum(amount)' : 'sum(amount) / nullif(sum(samples), 0)',
+    looksBack: true,
+  };
+}
+
+/** Each series counts once in a step, however often it reported. Deltas add up. */
+function levels(aggregation: Aggregation): Reduction {
+  return {
+    measures: `"value" AS amount, ${isDelta} AS is_delta`,
+    perSeries: `if(bool_or(is_delta), sum(amount), ${aggregation === 'sum' ? 'avg' : aggregation}(amount)) AS amount`,
+    perLine: `${aggregation}(amount)`,
     looksBack: false,
+  };
+}
+
+/**
+ * A running total's rate is over the time between its points, which a step's edges do not bend. Deltas may be left
+ * out when nothing happened, so theirs is over the step, unless one point covers more.
+ */
+function growth(counter: string, aggregation: 'rate' | 'increase', timeline: Timeline): Reduction {
+  const step = timeline.widthSql('step');
+  const elapsed = `if(bool_or(is_delta), greatest(${step}, coalesce(max(covered), 0)), coalesce(nullif(sum(covered), 0), ${step}))`;
+  return {
+    measures: `${gained(counter, counter, timeline.period.start)} AS amount, ${isDelta} AS is_delta,
+      p_time_ns - if(${isDelta}, nullif(start_time_ns, 0), ${before('p_time_ns')}) AS covered`,
+    perSeries: `sum(amount)${aggregation === 'rate' ? ` / (${elapsed} / 1e9)` : ''} AS amount`,
+    perLine: 'sum(amount)',
+    looksBack: true,
   };
 }
