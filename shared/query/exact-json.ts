@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 /** Well inside what `JSON.stringify` and recursive validators can follow. */
 const MAX_DEPTH = 256;
 const tokens = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{}]|-?(?:\d[\d.eE+-]*|Infinity)|NaN/g;
-const mayBeInexact = /(?<![\d.])\d{16}|Infinity|NaN/;
+const longInteger = /(?:^|[^\d.])\d{16}/;
 const marker = randomUUID();
 
 /**
@@ -11,7 +11,8 @@ const marker = randomUUID();
  * an integer past 2^53, or the bare `NaN` and `Infinity` that DuckDB writes. Throws a `SyntaxError`.
  */
 export function parseExactJson(text: string, inexact: (text: string) => unknown): unknown {
-  if (!mayBeInexact.test(text) && opensFewLevels(text)) return JSON.parse(text);
+  const mayBeInexact = longInteger.test(text) || text.includes('NaN') || text.includes('Infinity');
+  if (!mayBeInexact && opensFewLevels(text)) return JSON.parse(text);
   let depth = 0;
   let isMarked = false;
   // Node 20 does not show a reviver the source text, so such values travel through it as marked strings.

@@ -96,6 +96,23 @@ describe('failures', () => {
   });
 });
 
+describe('a plan with aggregates', () => {
+  const aggregates = { plain: rawPlan('SELECT 2'), percentileError: 0.01, files: 1, timelineBytes: 0 };
+
+  test('states the error of its percentiles', async () => {
+    expect(await run({ ...rawPlan('SELECT 1'), aggregates })).toMatchObject({
+      rows: [[1]],
+      percentileError: 0.01,
+    });
+  });
+
+  test('is answered exactly, from data files, when one is lost', async () => {
+    const fileSizes = new Map([['tables/t/lost', 10]]);
+    const result = await run({ ...rawPlan('SELECT 1'), fileSizes, aggregates });
+    expect(result).toMatchObject({ rows: [[2]], percentileError: undefined, bytesScanned: 0 });
+  });
+});
+
 describe('turns', () => {
   test('a query waits for a turn, and can be cancelled running or waiting', async () => {
     const start = () => engine.start(endless);
