@@ -46,6 +46,8 @@ export async function openDuckDb(options: DuckDbOptions): Promise<DuckDBInstance
     .flatMap((folder) => [folder, literalPattern(folder)]);
   const statements = [
     "SET GLOBAL TimeZone = 'UTC'",
+    // A data file never changes under its name, and parsing a wide footer takes longer than a small query.
+    'SET GLOBAL parquet_metadata_cache = true',
     ...(options.setupSql ?? []),
     `SET allowed_directories = [${folders.map(sqlText).join(', ')}]`,
     'SET enable_external_access = false',
