@@ -8,7 +8,9 @@ import { tailLimits } from '../../shared/live/limits-live.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { unlessStalled } from './stall.ts';
 
-const closeCodes = { normal: 1000, goingAway: 1001, policyViolation: 1008 } as const;
+const closeCodes = { normal: 1000, goingAway: 1001, policyViolation: 1008, failure: 1011 } as const;
+
+const MAX_REASON_BYTES = 123;
 
 /** What may wait in the process for a client. Beyond: no more is read for it. */
 const HIGH_WATER_BYTES = 64 * 1024;
@@ -56,9 +58,13 @@ export class WebSockets {
       if (!response.socket) return refuse(socket, response);
       const inbox = new Inbox();
       const webSocket = await accept(handshake, response.socket, inbox);
-      if (webSocket) await converse(webSocket, response.socket.talk(inbox, stop.signal), stop);
+      if (!webSocket) return;
+      await converse(webSocket, response.socket.talk(inbox, stop.signal), stop).catch((error: unknown) => {
+        if (!(error instanceof RequestError)) throw error;
+        webSocket.close(closeCodes.failure, error.message.replace(/[^ -~]/g, '?').slice(0, MAX_REASON_BYTES));
+      });
     } catch (error) {
-      this.monitor.error('A WebSocket failed', { error });
+      if (!stop.signal.aborted) this.monitor.error('A WebSocket failed', { error });
       socket.destroy();
     }
   }

@@ -28,7 +28,7 @@ export async function* tailMessages(
   onRetry: (reason: string) => void,
 ): AsyncGenerator<Message> {
   let hasConnected = false;
-  for (let waitMs = firstWaitMs; ; await setTimeout(waitMs)) {
+  for (let waitMs: number = firstWaitMs; ; await setTimeout(waitMs)) {
     try {
       let isCaughtUp = false;
       for await (const message of readOnce(client, `/api/v1/tail?${query}`)) {

@@ -30,7 +30,7 @@ export interface HttpResponse {
 
 export interface SocketAcceptance {
   readonly protocol?: string;
-  /** The messages to send, asked for as the client takes them. Their end closes the connection. */
+  /** The messages to send, asked for as the client takes them. Their end, or a throw, closes the connection. */
   talk(inbox: Inbox, signal: AbortSignal): AsyncIterable<string>;
 }
 
@@ -53,6 +53,6 @@ export function jsonResponse(value: unknown, status = 200): HttpResponse {
 }
 
 export function socketResponse(socket: SocketAcceptance): HttpResponse {
-  const message = 'This address takes no WebSocket. GET /api/v1/tail/info names the one that does.';
+  const message = 'No WebSocket can be opened by this request. GET /api/v1/tail/info tells where one can.';
   return { ...jsonResponse({ error: { code: 'no_websocket', message } }, 400), socket };
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { streamedQuerySchema } from '../routes/stream-query.ts';
-import { tailQuerySchema } from '../routes/tail.ts';
+import { lokiTailSchema, tailQuerySchema } from '../routes/tail-parameters.ts';
 import type { Subject } from './operation.ts';
 
 const events = { 'text/event-stream': z.string() };
@@ -25,6 +25,13 @@ export const liveSubject: Subject = {
       id: 'getTailInfo',
       summary: 'Find the address of the WebSocket',
       responses: { 200: z.object({ websocket_url: z.string() }) },
+    },
+    'GET /loki/api/v1/tail': {
+      id: 'lokiTail',
+      summary: "Follow a LogQL query over Loki's WebSocket, on a local server",
+      query: lokiTailSchema,
+      responses: { 101: null },
+      failure: { 'text/plain': z.string() },
     },
     'POST /api/v1/query/stream': {
       id: 'streamQuery',

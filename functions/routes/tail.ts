@@ -1,29 +1,18 @@
-import * as z from 'zod';
 import { responseLimits } from '../../shared/live/limits-live.ts';
 import { Tail } from '../../shared/live/tail.ts';
 import { type HttpResponse, jsonResponse, socketResponse } from '../http/messages.ts';
 import { readQueryString } from '../http/query-string.ts';
 import type { Route, RouteContext } from '../http/router.ts';
 import { chosenProtocol, isSocketRequest, keyInCookie, keyInProtocols } from '../live/browser-keys.ts';
-import { channelList, checkHandshake, subscriptionFields } from '../live/commands.ts';
+import { checkHandshake } from '../live/commands.ts';
 import { eventStreamResponse, eventText } from '../live/event-stream.ts';
 import { notice, type TailMessage } from '../live/follow.ts';
 import { checkRoom, TailHub } from '../live/tail-hub.ts';
 import type { ApiServices } from './api-routes.ts';
 import { streamedQueryRoute } from './stream-query.ts';
+import { tailQuerySchema } from './tail-parameters.ts';
 
 const PATH = '/api/v1/tail';
-
-export const tailQuerySchema = z.strictObject({
-  channel: channelList.describe(
-    'Such as `logs:*`, `logs:SERVICE`, `traces:MODEL` or `alerts:*`. It may repeat.',
-  ),
-  ...subscriptionFields,
-  follow: z
-    .boolean()
-    .default(true)
-    .describe('With false, the answer ends when there is nothing more to read.'),
-});
 
 export function tailRoutes(services: ApiServices): Route[] {
   const hub = new TailHub(services);
@@ -48,6 +37,17 @@ export function tailRoutes(services: ApiServices): Route[] {
       async handle({ request: { headers } }) {
         const scheme = headers['x-forwarded-proto'] === 'https' ? 'wss' : 'ws';
         return jsonResponse({ websocket_url: services.webSocketUrl ?? `${scheme}://${headers.host}${PATH}` });
+      },
+    },
+    {
+      method: 'GET',
+      path: '/loki/api/v1/tail',
+      access: 'read',
+      otherKey: keyInProtocols,
+      async handle(context) {
+        checkRoom(hub.open);
+        // Loaded on first use, so that no other route waits for LogQL's grammar.
+        return (await import('../live/loki-tail.ts')).answerLokiTail(hub, services, context);
       },
     },
     streamedQueryRoute(services),

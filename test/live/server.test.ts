@@ -140,6 +140,28 @@ it('a query answers in events, and tells of a failure that comes late', async ()
   });
 });
 
+it("Loki's tail sends the latest lines, then each new one that its pipeline keeps, then why it ends", async () => {
+  await log('loki', 'n=7', 'n=8', 'n=1');
+  await server.waitForRows('loki', 3);
+  const query = new URLSearchParams({
+    query: '{service_name=~".+"} | logfmt | n > 5 | line_format "got {{.n}}"',
+    limit: '1',
+  });
+  const client = await openSocket(`${server.url}/loki/api/v1/tail?${query}`, {
+    ...asAdmin,
+    'x-p-stream': 'loki',
+  });
+  const lines = () =>
+    client.messages.flatMap(({ streams }) => streams.flatMap(({ values }) => values.map(([, line]) => line)));
+  await eventually(() => lines().length > 0, 'the latest line');
+  await log('loki', 'n=2', 'n=9');
+  await eventually(() => lines().length > 1, 'the new line');
+  expect(lines()).toEqual(['got 8', 'got 9']);
+  const closed = once(client.socket, 'close');
+  await server.admin('DELETE', '/api/v1/logstream/loki');
+  expect((await closed).map(String)).toEqual(['1011', expect.stringContaining('was deleted')]);
+});
+
 it('a request that offers another protocol is answered as if it did not', async () => {
   const headers = { ...asAdmin, connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': '' };
   const sent = httpRequest(`${server.url}/api/v1/query`, { method: 'POST', headers }).end(
