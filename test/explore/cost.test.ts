@@ -9,7 +9,9 @@ const DAYS = [0, 1, 2];
 const range = { start_time: at(0), end_time: at(3 * DAY) };
 
 /** Keeps a file large enough to get aggregates. */
-const noise = (n: number) => ({ noise: createHash('sha512').update(`${n}`).digest('base64').repeat(2) });
+const noise = (n: number) => ({
+  noise: createHash('shake128', { outputLength: 400 }).update(`${n}`).digest(),
+});
 
 /** A compacted file for each day in each stream. */
 beforeAll(async () => {
