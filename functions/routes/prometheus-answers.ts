@@ -1,6 +1,6 @@
 import type * as z from 'zod';
-import { queryLimits } from '../../shared/limits.ts';
 import {
+  type Origin,
   type PrometheusOptions,
   PrometheusService,
   type PromqlRequest,
@@ -11,7 +11,6 @@ import type { SeriesStore } from '../../shared/prometheus/series-store.ts';
 import { keyOf, type Labels, sortedEntries } from '../../shared/promql/labels.ts';
 import { parsePromql, parseSelector } from '../../shared/promql/parse.ts';
 import { formatValue, resultJson } from '../../shared/promql/result-json.ts';
-import { queryCancelled, queryTimedOut } from '../../shared/query/query-engine.ts';
 import { DAY_MS } from '../../shared/time-units.ts';
 import type { HttpResponse } from '../http/messages.ts';
 import type { RouteContext } from '../http/router.ts';
@@ -39,8 +38,8 @@ type Answer = (context: RouteContext) => Promise<HttpResponse>;
 /** What each of the routes answers. */
 export function prometheusAnswers(options: PrometheusOptions): Record<Endpoint, Answer> {
   const service = new PrometheusService(options);
-  const open = (context: RouteContext): Promise<SeriesStore> =>
-    service.open({ stream: streamOf(context) }, callerOf(context));
+  const open = (context: RouteContext, { engine }: Origin): Promise<SeriesStore> =>
+    service.open({ stream: streamOf(context), engine }, callerOf(context));
 
   return {
     query: taking(instantSchema, (parameters, context) =>
@@ -52,30 +51,36 @@ export function prometheusAnswers(options: PrometheusOptions): Record<Endpoint, 
     }),
     series: taking(seriesSchema, async (parameters, context) => {
       const selectors = parameters['match[]'].map(parseSelector);
-      const series = await (await open(context)).series(selectors, periodOf(parameters));
+      const series = await (await open(context, parameters)).series(selectors, periodOf(parameters));
       return listed(series.map(objectOf), parameters.limit);
     }),
     labels: taking(labelsSchema, async (parameters, context) => {
       const selectors = parameters['match[]']?.map(parseSelector) ?? [];
       return listed(
-        await (await open(context)).labelNames(selectors, periodOf(parameters)),
+        await (await open(context, parameters)).labelNames(selectors, periodOf(parameters)),
         parameters.limit,
       );
     }),
     'label/{name}/values': taking(labelsSchema, async (parameters, context) => {
       const selectors = parameters['match[]']?.map(parseSelector) ?? [];
       const name = unescapedName(context.param('name'));
-      const values = await (await open(context)).labelValues(name, selectors, periodOf(parameters));
+      const values = await (await open(context, parameters)).labelValues(
+        name,
+        selectors,
+        periodOf(parameters),
+      );
       return listed(values, parameters.limit);
     }),
     query_exemplars: taking(exemplarsSchema, async (parameters, context) => {
       const selectors = selectorsOf(parsePromql(parameters.query));
-      return success(bySeries(await (await open(context)).exemplars(selectors, periodOf(parameters))));
+      return success(
+        bySeries(await (await open(context, parameters)).exemplars(selectors, periodOf(parameters))),
+      );
     }),
     metadata: taking(metadataSchema, async ({ start, end, ...wanted }, context) => {
       // Prometheus describes what it scrapes now. Here that is the last day, which spares the rest of the table.
       const period = periodOf({ start: start ?? (end ?? Date.now()) - DAY_MS, end });
-      return success(byName(await (await open(context)).metadata(period), wanted));
+      return success(byName(await (await open(context, wanted)).metadata(period), wanted));
     }),
     'status/buildinfo': async () => {
       const unknown = { revision: '', branch: '', buildUser: '', buildDate: '', goVersion: '' };
@@ -101,22 +106,12 @@ function streamOf({ request }: RouteContext): string | undefined {
 async function answerQuery(
   service: PrometheusService,
   context: RouteContext,
-  { query, timeout = Infinity, lookback_delta, limit }: Omit<z.output<typeof instantSchema>, 'time'>,
+  { query, timeout, lookback_delta, limit, engine }: Omit<z.output<typeof instantSchema>, 'time'>,
   at: PromqlRequest['at'],
 ): Promise<HttpResponse> {
-  const waitMs = Math.min(timeout, queryLimits.maxWaitMs);
-  const stop = new AbortController();
-  const cancel = (): void => stop.abort(queryCancelled());
-  const timer = setTimeout(() => stop.abort(queryTimedOut(waitMs)), waitMs);
-  context.request.signal.addEventListener('abort', cancel);
-  const request = { query, at, stream: streamOf(context), lookbackMs: lookback_delta };
-  const result = await service
-    .query(request, { ...callerOf(context), signal: stop.signal })
-    .catch((error: unknown) => Promise.reject(stop.signal.aborted ? stop.signal.reason : error))
-    .finally(() => {
-      clearTimeout(timer);
-      context.request.signal.removeEventListener('abort', cancel);
-    });
+  const caller = callerOf(context);
+  const request = { query, at, engine, stream: streamOf(context), lookbackMs: lookback_delta };
+  const result = await service.query(request, { ...caller, waitMs: timeout ?? caller.waitMs });
   if (!('series' in result) || !limit || result.series.length <= limit)
     return respond(resultJson(result), result);
   const data = resultJson({ ...result, series: result.series.slice(0, limit) });

@@ -4,6 +4,7 @@ import { quote, RequestError } from '../../shared/errors.ts';
 import { queryLimits } from '../../shared/limits.ts';
 import type { Period } from '../../shared/prometheus/series-table.ts';
 import { parseDuration } from '../../shared/promql/literals.ts';
+import { engineNames } from '../../shared/query/query-engine.ts';
 import type { HttpRequest } from '../http/messages.ts';
 import { readQueryString } from '../http/query-string.ts';
 
@@ -42,8 +43,15 @@ const duration = milliseconds(durationMs, 'a duration above zero, such as 15s, o
 const query = z.string().describe('PromQL.');
 const limit = z.int().min(0).optional().describe('The most to return. 0 is no limit.');
 const selectors = z.array(z.string()).describe('Series selectors, of which a series need satisfy one.');
-const period = { start: time.optional(), end: time.optional() };
-const evaluation = { query, timeout: duration.optional(), lookback_delta: duration.optional(), limit };
+const engine = z.enum(engineNames).optional().describe('By default, whichever suits each read.');
+const period = { start: time.optional(), end: time.optional(), engine };
+const evaluation = {
+  query,
+  timeout: duration.optional(),
+  lookback_delta: duration.optional(),
+  limit,
+  engine,
+};
 
 // Parameters that are not known are passed over, as Prometheus does, since clients add their own.
 export const instantSchema = z.object({ ...evaluation, time: time.optional() });

@@ -20,6 +20,8 @@ export type Attributes = Readonly<Record<KeyScope, [key: string, value: string][
 /** The resource's attributes that become `job` and `instance`. */
 export const targetKeys: readonly string[] = ['service.namespace', 'service.name', 'service.instance.id'];
 
+export const SCOPE_PREFIX = 'otel_scope_';
+
 export function attributeColumns({ columns }: TableSchema): AttributeColumn[] {
   const byName = new Map<string, AttributeColumn>();
   for (const { key, type } of columns) {
@@ -28,6 +30,13 @@ export function attributeColumns({ columns }: TableSchema): AttributeColumn[] {
     byName.set(key.name, { sql: `t.${key.name}`, scope: key.scope, key: key.path.join('.'), types });
   }
   return [...byName.values()];
+}
+
+/** Whether the attribute can be part of the label's value, translated or as it was sent. */
+export function feeds({ scope, key }: AttributeColumn, label: string): boolean {
+  if (scope === 'record') return key === label || labelName(key) === label;
+  if (scope === 'scope') return labelName(SCOPE_PREFIX + key) === label;
+  return targetKeys.includes(key) && label === (key === 'service.instance.id' ? 'instance' : 'job');
 }
 
 /** @param cells The row's `p_extra`, and then a value for each column. */
@@ -94,11 +103,11 @@ export const scopeColumns: readonly string[] = scopeFields.map((field) => `t.sco
 
 /** An OTLP point's labels, but for its name. What the resource and the scope say overrides its own attributes. */
 export function pointLabels(attributes: Attributes, scope: Row): Map<string, string> {
-  const scopeLabels = translated(attributes.scope, 'otel_scope_');
+  const scopeLabels = translated(attributes.scope, SCOPE_PREFIX);
   for (const [index, field] of scopeFields.entries()) {
     const value = textIn(scope[index]);
-    if (value === '') scopeLabels.delete(`otel_scope_${field}`);
-    else scopeLabels.set(`otel_scope_${field}`, value);
+    if (value === '') scopeLabels.delete(SCOPE_PREFIX + field);
+    else scopeLabels.set(SCOPE_PREFIX + field, value);
   }
   return new Map([...translated(attributes.record), ...scopeLabels, ...targetLabels(attributes.resource)]);
 }

@@ -61,20 +61,31 @@ export function namesOf({ name, type, isNative }: Family): string[] {
 
 export async function readFamilies(table: SeriesTable, period: Period): Promise<Family[]> {
   const rows = await readAll(table, 'metric names', {
-    sql: (from) => `SELECT DISTINCT ${familyColumns.join(', ')} FROM ${from}`,
+    sql: (from) => `SELECT ${familyColumns} FROM ${from} GROUP BY ${familyColumns}`,
     period,
     maxRows: prometheusLimits.maxFamilies,
   });
   return rows.map(familyOf);
 }
 
-/** Its lists may hold families from before a period too, which costs nothing but a longer `IN`. */
+/** Its lists may hold families from outside a period too, which costs nothing but a longer `IN`. */
 export function familyReader(table: SeriesTable): PeriodReader<readonly Family[]> {
   return {
     key: 'families',
     spreadMs: 0,
-    read: (period) => readFamilies(table, period),
+    read: (period) => readFamilies(table, widened(period)),
     join: (earlier, _kept, later) => [...new Map([...earlier, ...later].map((it) => [it.key, it])).values()],
     bytesOf: (families) => families.length * FAMILY_BYTES,
+  };
+}
+
+const HOUR_MS = 3_600_000;
+
+/** Stored aggregates answer for whole hours without a data file. A short period's own rows are the less work. */
+function widened({ fromMs, toMs }: Period): Period {
+  if (toMs - fromMs < HOUR_MS / 2) return { fromMs, toMs };
+  return {
+    fromMs: Math.floor(fromMs / HOUR_MS) * HOUR_MS,
+    toMs: Math.ceil((toMs + 1) / HOUR_MS) * HOUR_MS - 1,
   };
 }

@@ -1,6 +1,5 @@
 import type { Matcher } from '../promql/syntax.ts';
-import type { AttributeColumn } from './attribute-labels.ts';
-import { labelName } from './metric-names.ts';
+import { type AttributeColumn, feeds, SCOPE_PREFIX } from './attribute-labels.ts';
 import type { Parameter } from './series-table.ts';
 
 /** Labels that a point's shape can give it, whatever its attributes. */
@@ -36,28 +35,20 @@ export function labelConditions(
   return matchers.flatMap((matcher) => {
     const { name } = matcher;
     const values = listedValues(matcher);
-    if (!values || values.includes('') || derivedLabels.has(name) || name.startsWith('otel_scope_'))
-      return [];
-    const feeds = ({ scope, key }: AttributeColumn): boolean =>
-      scope === 'record'
-        ? key === name || labelName(key) === name
-        : scope === 'resource' && key === resourceKeys.get(name);
+    if (!values || values.includes('') || derivedLabels.has(name) || name.startsWith(SCOPE_PREFIX)) return [];
     const parts = [...new Set(values.flatMap(partsOf))];
     const isShort = parts.reduce((length, part) => length + part.length, 0) <= MAX_LISTED_LENGTH;
-    const options = columns.filter(feeds).map(({ sql, types }) => {
-      // Only these types have one spelling in SQL and in a label.
-      const isPlain = types.every((type) => type === 'string' || type === 'int' || type === 'bool');
-      if (!isPlain || !isShort) return `${sql} IS NOT NULL`;
-      return `CAST(${sql} AS varchar) IN (${parameter(parts)})`;
-    });
+    const options = columns
+      .filter((column) => feeds(column, name))
+      .map(({ sql, types }) => {
+        // Only these types have one spelling in SQL and in a label.
+        const isPlain = types.every((type) => type === 'string' || type === 'int' || type === 'bool');
+        if (!isPlain || !isShort) return `${sql} IS NOT NULL`;
+        return `CAST(${sql} AS varchar) IN (${parameter(parts)})`;
+      });
     return [`(${[...options, 't.p_extra IS NOT NULL'].join(' OR ')})`];
   });
 }
-
-const resourceKeys: ReadonlyMap<string, string> = new Map([
-  ['job', 'service.name'],
-  ['instance', 'service.instance.id'],
-]);
 
 /** A label may end in one attribute's value, after a namespace or after the values of keys that collide with it. */
 function partsOf(value: string): string[] {

@@ -41,9 +41,9 @@ export function metricProvider(table: SeriesTable, families: FamilyCache): Serie
       };
     },
 
-    async series(matchers, period) {
+    async series(matchers, period, apart) {
       const rows = await findMetricRows(table, families, matchers, period);
-      const { series } = await readStoredSeries(rows, period, promqlLimits.maxSeries);
+      const { series } = await readStoredSeries(rows, period, promqlLimits.maxSeries, apart);
       return series.flatMap(({ pointCount, matches }) => (pointCount > 0 ? matches : []));
     },
 

@@ -1,6 +1,7 @@
 import { tooMany } from '../promql/errors.ts';
 import { keyOf } from '../promql/labels.ts';
 import { compileMatchers } from '../promql/matchers.ts';
+import { Pacer } from '../promql/pacer.ts';
 import type { Selection } from '../promql/series-source.ts';
 import { prometheusLimits } from './limits-prometheus.ts';
 import { type PackedPoint, partsOf, samplesOf } from './point-shapes.ts';
@@ -67,16 +68,18 @@ function narrowed(rows: MetricRows, series: readonly StoredSeries[], pointCount:
   return { ...rows, families };
 }
 
-function decode(
-  { matchers }: MetricRows,
+async function decode(
+  { table, matchers }: MetricRows,
   series: readonly StoredSeries[],
   batches: readonly PointBatch[],
   baseMs: number,
-): TrackSets {
+): Promise<TrackSets> {
   const byId = new Map(series.map((it) => [it.id, it]));
   const takes = compileMatchers(matchers);
   const builder = new TrackSetsBuilder();
+  const pacer = new Pacer(table.signal);
   for (const { id, layout, ...batch } of batches) {
+    if (pacer.isDue(batch.points.length)) await pacer.pause();
     // The matchers ruled it out, or it began between the two queries.
     const stored = byId.get(id);
     if (!stored) continue;

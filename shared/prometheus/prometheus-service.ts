@@ -16,6 +16,7 @@ import { spanMetricNames } from './span-labels.ts';
 import { spanProvider } from './span-provider.ts';
 import { targetProvider } from './target-provider.ts';
 import type { TrackSets } from './tracks.ts';
+import { withDeadline } from './with-deadline.ts';
 
 export interface PrometheusOptions {
   readonly streams: StreamRegistry;
@@ -45,15 +46,20 @@ export class PrometheusService {
 
   constructor(private readonly options: PrometheusOptions) {}
 
-  /** Throws a `RequestError`: a 400 for a mistake in the query, and a 422 when it fails on this data. */
+  /**
+   * Throws a `RequestError`: for a mistake in the query, for a failure on this data (422), and when the caller's
+   * wait is over.
+   */
   async query({ query, at, lookbackMs, ...origin }: PromqlRequest, caller: Caller): Promise<QueryResult> {
     const expression = parsePromql(query);
-    const source = await this.open(origin, caller);
-    const options = { source, signal: caller.signal, lookbackMs };
-    const result = await (typeof at === 'number'
-      ? instantQuery(expression, at, options)
-      : rangeQuery(expression, at, options));
-    return { ...result, warnings: [...source.warnings, ...result.warnings] };
+    return withDeadline(caller, async (signal) => {
+      const source = await this.open(origin, { ...caller, signal });
+      const options = { source, signal, lookbackMs };
+      const result = await (typeof at === 'number'
+        ? instantQuery(expression, at, options)
+        : rangeQuery(expression, at, options));
+      return { ...result, warnings: [...source.warnings, ...result.warnings] };
+    });
   }
 
   /** For one request: it sees at least what was committed before it. A named stream that is missing is a 404. */

@@ -23,8 +23,11 @@ export interface Exemplar {
 export interface SeriesProvider {
   /** Undefined when none of its series could satisfy the matchers. */
   reader(selection: Selection): Omit<PeriodReader<TrackSets>, 'join' | 'bytesOf'> | undefined;
-  /** The series with a sample in the period. One may come twice. */
-  series(matchers: readonly Matcher[], period: Period): Promise<Labels[]>;
+  /**
+   * The series with a sample in the period. One may come twice.
+   * @param apart When given, only the values of these labels matter, and of the others only their names.
+   */
+  series(matchers: readonly Matcher[], period: Period, apart?: readonly string[]): Promise<Labels[]>;
   /** The names of all those series, for less work. */
   names(period: Period): Promise<string[]>;
   metadata(period: Period): Promise<MetricMetadata[]>;

@@ -51,7 +51,9 @@ export class SeriesStore implements SeriesSource {
   }
 
   async labelNames(selectors: Selectors, period: Period): Promise<string[]> {
-    const found = await this.gatherEach(selectors, (provider, matchers) => provider.series(matchers, period));
+    const found = await this.gatherEach(selectors, (provider, matchers) =>
+      provider.series(matchers, period, []),
+    );
     return sortedSet(found.flatMap((labels) => [...labels.keys()]));
   }
 
@@ -61,7 +63,7 @@ export class SeriesStore implements SeriesSource {
         const takes = compileMatchers(matchers);
         return (await provider.names(period)).filter((it) => takes(new Map([[METRIC_NAME, it]])));
       }
-      const series = await provider.series([...matchers, { name, operator: '!=', value: '' }], period);
+      const series = await provider.series(matchers, period, [name]);
       return series.flatMap((labels) => labels.get(name) ?? []);
     });
     return sortedSet(values);

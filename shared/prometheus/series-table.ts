@@ -29,6 +29,8 @@ export interface SeriesTable {
   /** Never that of another table, even one whose stream had the same name. */
   readonly id: string;
   readonly snapshot: Snapshot;
+  /** Aborts when the caller has left. */
+  readonly signal: AbortSignal;
   read(query: TableQuery): Promise<{ readonly rows: readonly Row[]; readonly truncated: boolean }>;
 }
 

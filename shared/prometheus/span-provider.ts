@@ -67,9 +67,10 @@ export function spanProvider(table: SeriesTable): SeriesProvider {
     async series(matchers, period) {
       const names = spanMetricNames(matchers);
       if (names.length === 0) return [];
+      const dimensions = [...spanDimensions.values()];
       const rows = await readAll(table, 'series', {
         sql: (from, parameter) =>
-          `SELECT DISTINCT ${[...spanDimensions.values()].join(', ')} FROM ${from} WHERE ${spansCondition(matchers, parameter)}`,
+          `SELECT ${dimensions} FROM ${from} WHERE ${spansCondition(matchers, parameter)} GROUP BY ${dimensions}`,
         period,
         maxRows: promqlLimits.maxSeries,
       });

@@ -5,6 +5,7 @@ import {
   type AttributeColumn,
   attributeColumns,
   attributesOf,
+  feeds,
   pointLabels,
   scopeColumns,
   targetKeys,
@@ -36,6 +37,7 @@ export interface StoredSeries {
 }
 
 /** `series_id` leaves out the schema's URL, which is a label. */
+const ID_COLUMNS = ['t.series_id', 't.scope_schema_url'];
 export const ID_SQL = "(t.series_id || coalesce(t.scope_schema_url, ''))";
 
 export const HAS_MEASUREMENTS = '(t.value IS NOT NULL OR t.count IS NOT NULL)';
@@ -67,23 +69,43 @@ export function rowsCondition({ table, matchers, families, ids }: MetricRows, pa
   ].join(' AND ');
 }
 
-/** The stored series among the rows, and how many points the rows hold, those of other series included. */
+/**
+ * The stored series among the rows, and how many points the rows hold, those of other series included.
+ * @param apart When given, series that agree on these labels and on the matchers' come as one, however many they
+ * are. It has no `id` of its own, and each other label that any of them has.
+ */
 export async function readStoredSeries(
   rows: MetricRows,
   period: Period,
   maxSeries: number,
+  apart?: readonly string[],
 ): Promise<{ readonly series: StoredSeries[]; readonly pointCount: number }> {
   const { table, matchers, families } = rows;
   if (families.length === 0) return { series: [], pointCount: 0 };
   const columns = attributeColumns(table.snapshot.schema).filter(bearsOnLabels);
   const hasLayouts = families.some(({ type }) => type === 'histogram' || type === 'summary');
-  const groups = [ID_SQL, ...(hasLayouts ? [LAYOUT_SQL] : [])];
-  const described = [...familyColumns, ...scopeColumns, 't.p_extra', ...columns.map(({ sql }) => sql)];
+  const shared = [...familyColumns, ...scopeColumns, 't.p_extra'];
+  const names = apart && [...apart, ...matchers.map(({ name }) => name)];
+  const groups = [
+    ...(names
+      ? [...shared, ...columns.filter((it) => names.some((name) => feeds(it, name))).map(({ sql }) => sql)]
+      : ID_COLUMNS),
+    ...(hasLayouts ? [LAYOUT_SQL] : []),
+  ];
+  const selected = [
+    names ? 'NULL' : ID_SQL,
+    hasLayouts ? LAYOUT_SQL : 'NULL',
+    `count_if(${HAS_MEASUREMENTS})`,
+    hasLayouts ? 'count(t.sum)' : '0',
+    ...shared.map((sql) => `any_value(${sql})`),
+    // The greatest of a group's values is never the empty text, which is no label, unless all are.
+    ...columns.map(({ sql, types }) =>
+      names && types.includes('string') ? `max(CAST(${sql} AS varchar))` : `any_value(${sql})`,
+    ),
+  ];
   const found = await readAll(table, 'series', {
-    sql: (from, parameter) => `
-      SELECT ${ID_SQL}, ${groups[1] ?? 'NULL'}, count_if(${HAS_MEASUREMENTS}), ${hasLayouts ? 'count(t.sum)' : 0},
-        ${described.map((sql) => `any_value(${sql})`).join(', ')}
-      FROM ${from} WHERE ${rowsCondition(rows, parameter)} GROUP BY ${groups.join(', ')}`,
+    sql: (from, parameter) => `SELECT ${selected} FROM ${from}
+      WHERE ${rowsCondition(rows, parameter)} ${names ? `AND ${HAS_MEASUREMENTS}` : ''} GROUP BY ${groups}`,
     period,
     maxRows: maxSeries,
   });

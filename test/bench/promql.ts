@@ -4,7 +4,7 @@ import { labelName, metricName } from '../../shared/prometheus/metric-names.ts';
 import { differenceOf, remoteWrite, startPrometheus, type WrittenSeries } from '../senders/promql-peer.ts';
 import { readCorpusFile } from '../support/otlp-corpus.ts';
 import { decodeRequest } from '../support/otlp-reference.ts';
-import { startServer } from '../support/server.ts';
+import { startServer, type TestServer } from '../support/server.ts';
 import type { Benchmark } from './harness.ts';
 import { times, whole } from './report.ts';
 
@@ -18,55 +18,61 @@ const queries = [
 
 const STEP_SECONDS = 15;
 const REPEATS = 40;
+/** The capture's last requests, which come one at a time between queries. */
+const LIVE_REQUESTS = 10;
 
 /** Range queries through HTTP, on Lakelet and on a Prometheus that has the same samples in its memory. */
 export const promqlBenchmark: Benchmark = async ({ folder }) => {
   const { requests } = await readCorpusFile('stef/hostandcollector-otelmetrics.zst');
-  const series = prometheusSeries(requests);
-  const samples = series.flatMap((it) => it.samples).sort((a, b) => a.timestamp - b.timestamp);
-  const [start, end] = [samples[0], samples.at(-1)].map(({ timestamp }) => Math.floor(timestamp / 1000));
+  const [history, live] = [requests.slice(0, -LIVE_REQUESTS), requests.slice(-LIVE_REQUESTS)];
+  const series = prometheusSeries(history);
+  const sampleTimes = Float64Array.from(
+    series.flatMap(({ samples }) => samples.map((it) => it.timestamp)),
+  ).sort();
+  const [start, end] = [sampleTimes[0], sampleTimes.at(-1)].map((ms) => Math.floor(ms / 1000));
   const dataDir = join(folder, 'promql');
-  await fill(dataDir, requests, samples.length);
+  await fill(dataDir, history, sampleTimes.length);
 
   const [prometheus, server] = await Promise.all([startPrometheus(), startServer({ dataDir })]);
   const agent = new Agent({ keepAlive: true });
+
+  /** Each side's milliseconds. The range moves on, as on a dashboard, so no two requests are the same. */
+  async function race(query: string, shift: number) {
+    const range = { start: start + shift, end: end + shift, step: STEP_SECONDS };
+    const path = `/api/v1/query_range?${new URLSearchParams({ query, ...range })}`;
+    const answers = [
+      await timed(`${server.url}/prometheus${path}`, agent),
+      await timed(prometheus.url + path, agent),
+    ];
+    const [ours, theirs] = answers.map(({ body }) => JSON.parse(body));
+    const difference = theirs.data.result.length > 0 ? differenceOf(ours, theirs) : 'it found nothing';
+    if (difference) throw new Error(`The answers to ${query} differ: ${difference}`);
+    return answers.map(({ ms }) => ms);
+  }
+
   try {
     await remoteWrite(prometheus.url, series);
-    const bases = [`${server.url}/prometheus`, prometheus.url];
-    const askBoth = async (query: string, shift: number) => {
-      const range = { start: start + shift, end: end + shift, step: STEP_SECONDS };
-      const path = `/api/v1/query_range?${new URLSearchParams({ query, ...range })}`;
-      return [await timed(bases[0] + path, agent), await timed(bases[1] + path, agent)];
-    };
-    const opening = await askBoth('rate(otelcol_process_cpu_seconds_total[5m])', 0);
-
-    const results = [];
-    for (const query of queries) {
-      const first = await askBoth(query, 0);
-      const [ours, theirs] = first.map(({ body }) => JSON.parse(body));
-      const difference = theirs.data.result.length > 0 ? differenceOf(ours, theirs) : 'it found nothing';
-      if (difference) throw new Error(`The answers to ${query} differ: ${difference}`);
-      // The range moves on each time, as on a dashboard, so no two requests are the same.
-      const later = [];
-      for (let shift = 1; shift <= REPEATS; shift++) later.push(await askBoth(query, shift));
-      const repeated = [0, 1].map(
-        (side) => later.map((pair) => pair[side].ms).sort((a, b) => a - b)[REPEATS / 2],
-      );
-      results.push({ query, first: first.map(({ ms }) => ms), repeated });
+    const opening = await race('rate(otelcol_process_cpu_seconds_total[5m])', 0);
+    const results = queries.map((query) => ({ query, first: [], repeated: [], afterCommit: [] }));
+    for (const { query, first, repeated } of results) {
+      first.push(await race(query, 0));
+      for (let shift = 1; shift <= REPEATS; shift++) repeated.push(await race(query, shift));
+    }
+    for (const [index, request] of live.entries()) {
+      await Promise.all([send(server, [request]), remoteWrite(prometheus.url, prometheusSeries([request]))]);
+      await server.drained();
+      for (const { query, afterCommit } of results) afterCommit.push(await race(query, REPEATS + 1 + index));
     }
 
-    const compared = ([ours, theirs]) => [ours.toFixed(1), theirs.toFixed(1), times(ours / theirs)];
-    const worst = Math.max(...results.map(({ repeated }) => repeated[0] / repeated[1]));
+    const worst = Math.max(
+      ...results.map(({ repeated }) => medians(repeated)).map(([ours, theirs]) => ours / theirs),
+    );
     return {
-      title: `PromQL: an hour of ${whole(samples.length)} host samples at steps of ${STEP_SECONDS} s, in milliseconds`,
+      title: `PromQL over an hour of ${whole(sampleTimes.length)} host samples, in ms: Lakelet / Prometheus`,
       table: [
-        ['Query', 'First', 'Prometheus', 'Ratio', 'Repeated', 'Prometheus', 'Ratio'],
-        ['The first after a start', ...compared(opening.map(({ ms }) => ms)), '', '', ''],
-        ...results.map(({ query, first, repeated }) => [
-          `\`${query}\``,
-          ...compared(first),
-          ...compared(repeated),
-        ]),
+        ['Query', 'First', 'Repeated', 'After a commit'],
+        ['Any, on a server that has just started', compared([opening]), '', ''],
+        ...results.map(({ query, ...races }) => [`\`${query}\``, ...Object.values(races).map(compared)]),
       ],
       targets: [
         {
@@ -82,19 +88,31 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
   }
 };
 
+function medians(races: number[][]) {
+  return [0, 1].map((side) => races.map((ms) => ms[side]).sort((a, b) => a - b)[races.length >> 1]);
+}
+
+function compared(races: number[][]) {
+  const [ours, theirs] = medians(races);
+  return `${ours.toFixed(1)} / ${theirs.toFixed(1)} = ${times(ours / theirs)}`;
+}
+
+/** Protobuf messages that are laid end to end read as one. */
+async function send(server: TestServer, requests: Buffer[]) {
+  const headers = { 'content-type': 'application/x-protobuf' };
+  const response = await server.request('/v1/metrics', {
+    method: 'POST',
+    headers,
+    body: Buffer.concat(requests),
+  });
+  if (!response.ok) throw new Error(`Lakelet refused the points: ${await response.text()}`);
+}
+
 /** Leaves the table compacted, as upkeep would. */
 async function fill(dataDir: string, requests: Buffer[], points: number) {
   const server = await startServer({ dataDir });
   try {
-    // Protobuf messages that are laid end to end read as one.
-    for (let at = 0; at < requests.length; at += 100) {
-      const body = Buffer.concat(requests.slice(at, at + 100));
-      await server.request('/v1/metrics', {
-        method: 'POST',
-        headers: { 'content-type': 'application/x-protobuf' },
-        body,
-      });
-    }
+    for (let at = 0; at < requests.length; at += 100) await send(server, requests.slice(at, at + 100));
     await server.waitForRows('metrics', points);
     const response = await server.post('/api/v1/logstream/metrics/compact', {});
     if (response.status !== 200) throw new Error(`The table was not compacted: ${await response.text()}`);

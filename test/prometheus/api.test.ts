@@ -123,6 +123,13 @@ describe('cost', () => {
     expect(pointRows(await ask('host!~"[ab]+"'))).toHaveLength(1);
   });
 
+  it('labels and their values are listed however many series have them', async () => {
+    lower(promqlLimits, 'maxSeries', 2);
+    expect((await api.call('series', { 'match[]': 'sent_bytes_total' })).code).toBe(422);
+    expect(await api.data('labels')).toEqual(['__name__', 'host', 'le', 'queue']);
+    expect(await api.data('label/queue/values')).toEqual(['q']);
+  });
+
   it.each([
     ['series', promqlLimits, 'maxSeries', 2],
     ['samples', promqlLimits, 'maxSamples', 8],
