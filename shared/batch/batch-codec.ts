@@ -66,5 +66,5 @@ export function decodeBatch(payload: Uint8Array): Batch {
   if (bytes.length !== expected) {
     throw new FormatError(`The batch has ${bytes.length} bytes, and its header says ${expected}.`);
   }
-  return { ...header, columns: viewColumns({ shapes, bytes: bytes.subarray(columnsAt) }) };
+  return { ...header, columns: viewColumns({ shapes, bytes: bytes.subarray(columnsAt), room: 0 }) };
 }

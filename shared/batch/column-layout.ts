@@ -18,6 +18,8 @@ export interface PackedColumns {
   readonly shapes: readonly ColumnShape[];
   /** Starts on a word, and holds `layoutSize(shapes)`. */
   readonly bytes: Uint8Array;
+  /** Bytes before `bytes` that are free to be written once. */
+  room: number;
 }
 
 function indexBytes(count: number): number {
@@ -37,27 +39,26 @@ export function layoutSize(shapes: readonly ColumnShape[]): number {
 const ROOM_BYTES = 512;
 const ROOM_BYTES_A_COLUMN = 64;
 
-/** Memory that has room before the columns, which nobody has used yet. */
-const roomy = new WeakSet<Uint8Array>();
-
 /** Zeros, to be filled through `viewColumns`. */
 export function allocateColumns(shapes: readonly ColumnShape[]): PackedColumns {
   const room = ROOM_BYTES + ROOM_BYTES_A_COLUMN * shapes.length;
-  const bytes = new Uint8Array(new ArrayBuffer(room + layoutSize(shapes)), room);
-  roomy.add(bytes);
-  return { shapes, bytes };
+  return { shapes, bytes: new Uint8Array(new ArrayBuffer(room + layoutSize(shapes)), room), room };
 }
 
 /** The columns after `size` zeros, a whole number of words. The first time, they mostly need no copying. */
-export function withRoomBefore({ bytes }: PackedColumns, size: number): Buffer {
-  if (size <= bytes.byteOffset && roomy.delete(bytes))
+export function withRoomBefore(packed: PackedColumns, size: number): Buffer {
+  const { bytes } = packed;
+  if (size <= packed.room) {
+    packed.room = 0;
     return Buffer.from(bytes.buffer, bytes.byteOffset - size, size + bytes.length);
+  }
   const copy = Buffer.allocUnsafeSlow(size + bytes.length).fill(0, 0, size);
   copy.set(bytes, size);
   return copy;
 }
 
-const origins = new WeakMap<readonly BatchColumn[], PackedColumns>();
+/** A property and not a `WeakMap`, whose values outlive minor collections and so make V8 run major ones. */
+const ORIGIN = Symbol('origin');
 
 /** Columns that are views of the buffer. */
 export function viewColumns(packed: PackedColumns): readonly BatchColumn[] {
@@ -76,13 +77,14 @@ export function viewColumns(packed: PackedColumns): readonly BatchColumn[] {
     position += roundUpToWord(dataBytes);
     return { source, type, starts, ends, offsets, data };
   });
-  origins.set(columns, packed);
-  return columns;
+  return Object.defineProperty(columns, ORIGIN, { value: packed });
 }
 
 /** Costs nothing for the very list that `viewColumns` gave. */
-export function packColumns(columns: readonly BatchColumn[]): PackedColumns {
-  const origin = origins.get(columns);
+export function packColumns(
+  columns: readonly BatchColumn[] & { readonly [ORIGIN]?: PackedColumns },
+): PackedColumns {
+  const origin = columns[ORIGIN];
   if (origin) return origin;
   const shapes = columns.map(({ source, type, starts, ends, data }) => ({
     source,

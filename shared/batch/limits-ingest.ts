@@ -13,4 +13,6 @@ export const parquetLimits = {
 export const batchLimits = {
   /** The names of columns that a writer keeps parsed. Beyond: all are forgotten. */
   maxKnownLabelCharacters: 250_000,
+  /** Batches that the acknowledging thread writes to the local queue itself. Beyond: the thread pool does. */
+  maxBlockingWriteBytes: 1 * MiB,
 } as const;

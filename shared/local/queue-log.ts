@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { type FileHandle, open, readdir, readFile, statfs, unlink } from 'node:fs/promises';
+import { statfsSync, writevSync } from 'node:fs';
+import { type FileHandle, open, readdir, readFile, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
+import { batchLimits } from '../batch/limits-ingest.ts';
 import { UnavailableError } from '../errors.ts';
 import { localLimits } from '../limits.ts';
 import { diskFailure, diskFullMessage, syncFolder } from './disk.ts';
@@ -32,6 +34,15 @@ export function newSegmentName(): string {
 /** The names of the queue files in a folder, oldest first. */
 export async function segmentsIn(folder: string): Promise<string[]> {
   return (await readdir(folder)).filter((name) => name.endsWith(extension)).sort();
+}
+
+/**
+ * Each call through the thread pool waits twice for a processor, which on a busy machine takes longer than a small
+ * write to the page cache does. So only the sync goes there, and large writes. Returns the bytes written.
+ */
+async function writeChunks(file: FileHandle, chunks: Uint8Array[], size: number): Promise<number> {
+  if (size <= batchLimits.maxBlockingWriteBytes) return writevSync(file.fd, chunks);
+  return (await file.writev(chunks)).bytesWritten;
 }
 
 /**
@@ -100,10 +111,10 @@ export class QueueLog {
     const records = appends.map((append) => ({ append, header: encodeHeader(append.payload, acceptedAt) }));
     const chunks = records.flatMap(({ append, header }) => [header, append.payload]);
     const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-    await this.checkRoom(size);
+    this.checkRoom(size);
     const segment = await this.writableSegment();
     // A write stops short, with no error, when the disk fills part of the way through it.
-    if ((await segment.file.writev(chunks)).bytesWritten < size) throw new UnavailableError(diskFullMessage);
+    if ((await writeChunks(segment.file, chunks, size)) < size) throw new UnavailableError(diskFullMessage);
     await Promise.all([segment.file.datasync(), segment.size === 0 && syncFolder(this.folder)]);
 
     const { path } = segment;
@@ -116,8 +127,8 @@ export class QueueLog {
   }
 
   /** A queue that filled the disk could never be emptied, since the writer needs room first. */
-  private async checkRoom(size: number): Promise<void> {
-    const { bavail, blocks, bsize } = await statfs(this.folder);
+  private checkRoom(size: number): void {
+    const { bavail, blocks, bsize } = statfsSync(this.folder);
     const reserve = Math.min(localLimits.reservedDiskBytes, (blocks * bsize) / 10);
     if (blocks > 0 && bavail * bsize < size + reserve) throw new UnavailableError(diskFullMessage);
   }

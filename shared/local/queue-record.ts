@@ -1,6 +1,7 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { FormatError } from '../errors.ts';
-import { readRange, undefinedIfMissing } from './disk.ts';
+import { undefinedIfMissing } from './disk.ts';
 
 /*
  * A queue file is a run of records: a header, then the payload. Numbers are little-endian.
@@ -54,10 +55,9 @@ export function findRecords(path: string, bytes: Buffer, now: number): QueueReco
 }
 
 /** Damage is a `FormatError`. */
-export async function readPayload({ path, start, end }: RecordLocation): Promise<Uint8Array> {
-  const bytes = await readRange(path, start, end).catch(undefinedIfMissing);
-  if (!bytes) throw new FormatError('The file that held a queued batch is gone.');
-  const record = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+export async function readPayload(location: RecordLocation): Promise<Uint8Array> {
+  const record = readRecord(location);
+  if (!record) throw new FormatError('The file that held a queued batch is gone.');
   if (!isHeaderAt(record, 0)) throw new FormatError('A queued batch has a damaged header.');
   if (record[3] !== formatVersion)
     throw new FormatError(
@@ -67,6 +67,23 @@ export async function readPayload({ path, start, end }: RecordLocation): Promise
   if (crc32(payload) !== record.readUInt32LE(16))
     throw new FormatError('A queued batch does not match its checksum.');
   return payload;
+}
+
+/** It blocks, since the writer has a thread of its own, and calls through the pool would compete with syncs. */
+function readRecord({ path, start, end }: RecordLocation): Buffer | undefined {
+  let file: number | undefined;
+  try {
+    file = openSync(path, 'r');
+    const bytes = Buffer.allocUnsafeSlow(end - start);
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < bytes.length; filled += count)
+      count = readSync(file, bytes, filled, bytes.length - filled, start + filled);
+    return bytes.subarray(0, filled);
+  } catch (error) {
+    return undefinedIfMissing(error);
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
 }
 
 function isHeaderAt(bytes: Buffer, offset: number): boolean {
