@@ -1,6 +1,7 @@
 import { evaluationFailed } from './errors.ts';
 import { Groups } from './groups.ts';
 import { areEqual, combine, divided, multiplied } from './histogram-math.ts';
+import { trimmed } from './histogram-trim.ts';
 import { formatLabels, type Labels, NO_LABELS, only, withLabel, without } from './labels.ts';
 import { arithmetic, comparisons, isArithmetic, isComparison } from './operators.ts';
 import type { Run } from './run.ts';
@@ -31,9 +32,10 @@ function apply(binary: Binary, left: Track, right: Track, kept: Track, result: T
   const compare = isComparison(operator) ? comparisons[operator] : undefined;
   const { kinds, values } = result;
   for (let step = 0; step < kinds.length; step++) {
-    if (left.kinds[step] !== FLOAT || right.kinds[step] !== FLOAT) {
-      const [a, b] = [sampleAt(left, step), sampleAt(right, step)];
-      setSample(result, step, a === undefined || b === undefined ? undefined : applyMixed(binary, a, b, run));
+    if (left.kinds[step] === ABSENT || right.kinds[step] === ABSENT) {
+      kinds[step] = ABSENT;
+    } else if (left.kinds[step] !== FLOAT || right.kinds[step] !== FLOAT || !(compute ?? compare)) {
+      setSample(result, step, applyMixed(binary, sampleAt(left, step)!, sampleAt(right, step)!, run));
     } else if (compute) {
       kinds[step] = FLOAT;
       values[step] = compute(left.values[step]!, right.values[step]!);
@@ -51,6 +53,7 @@ function applyMixed({ operator, returnsBool }: Binary, a: Sample, b: Sample, run
   } else if (typeof b === 'number') {
     if (operator === '*') return multiplied(a, b);
     if (operator === '/') return divided(a, b);
+    if (operator === '</' || operator === '>/') return trimmed(a, operator, b);
   } else if (operator === '+' || operator === '-') {
     return combine([a, b], (index) => (index === 1 && operator === '-' ? -1 : 1), run);
   } else if (operator === '==' || operator === '!=') {
@@ -117,7 +120,7 @@ export async function* vectorWithVector(binary: Binary, left: Vector, right: Vec
           `Several series on the left of ${binary.operator} match ${formatLabels(groupLabels(many.labels, matching))}. Many-to-one matching needs group_left or group_right.`,
         );
       const result = emptyTrack(resultLabels(binary, many.labels, one.labels), many.kinds.length);
-      result.dropsName = returnsBool || (many.dropsName && isComparison(binary.operator));
+      result.dropsName = returnsBool || (many.dropsName && !isArithmetic(binary.operator));
       const [first, second] = isSwapped ? [one, many] : [many, one];
       apply(binary, first, second, first, result, run);
       yield result;

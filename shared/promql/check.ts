@@ -73,6 +73,8 @@ export function checkBinary(binary: Binary): Binary {
   if (returnsBool && !isComparison(operator)) throw invalidQuery('Only a comparison takes bool.');
   if (scalars === 2 && isComparison(operator) && !returnsBool)
     throw invalidQuery(`A comparison of two scalars needs bool, as in 1 ${operator} bool 2.`);
+  if (scalars === 2 && (operator === '</' || operator === '>/'))
+    throw invalidQuery(`The operator ${operator} needs histograms on its left.`);
   if (scalars > 0 && matching.labels.length > 0)
     throw invalidQuery('on() and ignoring() need an instant vector on each side.');
   if (group && isSetOperator(operator))

@@ -3,12 +3,11 @@ import { scalarWithScalar, setOperation, vectorWithScalar, vectorWithVector } fr
 import { callVector } from './calls.ts';
 import { typeOf } from './check.ts';
 import { isSetOperator } from './operators.ts';
-import { rangeFunctions } from './range-functions.ts';
 import type { Run } from './run.ts';
-import { admit, innerSteps, latestSamples, select, selectionOf, type Usage } from './select.ts';
-import type { Series, Steps } from './series-source.ts';
+import { innerSteps, latestSamples, select, type Usage } from './select.ts';
+import type { Steps } from './series-source.ts';
 import type { Aggregation, Binary, Expression, RangeSelector, Subquery } from './syntax.ts';
-import { gather, type NamedSeries, type Track, trackOf, type Vector } from './track.ts';
+import { gather, type NamedSeries, type Track, type Vector } from './track.ts';
 import { mapSamples, negation, onlyValues } from './vector-functions.ts';
 
 /** What handling a track's labels costs, in samples. */
@@ -67,11 +66,9 @@ export class Evaluator {
       case 'binary':
         return this.#binary(expression);
       case 'aggregation':
-        return (await this.#pushedDown(expression)) ?? this.#aggregation(expression);
+        return this.#aggregation(expression);
       case 'call':
         return callVector(expression, this, usage);
-      case 'computed':
-        return this.#tracksOf(await expression.compute(this.steps), this.steps);
       default:
         throw new Error(`A ${expression.kind} is not an instant vector.`);
     }
@@ -95,25 +92,5 @@ export class Evaluator {
     if (operator === 'topk' || operator === 'bottomk')
       return rank(operator, grouping, parameters, vector, this.run);
     return fold(operator, grouping, parameters, vector, this.run);
-  }
-
-  /** The aggregation as the source computes it, if it can. */
-  async #pushedDown({ operator, grouping, parameter, operand }: Aggregation): Promise<Vector | undefined> {
-    const isWindowed =
-      operand.kind === 'call' && operand.args.length === 1 && rangeFunctions.has(operand.name);
-    const selector = isWindowed ? operand.args[0] : operand;
-    if (!selector || !('matchers' in selector) || selector.at !== undefined) return undefined;
-    if (parameter || this.steps.count === 0) return undefined;
-    const usage = {
-      aggregation: { operator, grouping },
-      rangeFunction: isWindowed ? operand.name : undefined,
-    };
-    const selection = selectionOf(selector, this.steps, this.run, usage);
-    const series = await this.run.source.aggregate?.(selection);
-    return series && this.#tracksOf(series, selection.hints.steps);
-  }
-
-  async *#tracksOf(all: readonly Series[], steps: Steps): Vector {
-    for (const series of admit(all, this.run)) yield trackOf(series, steps);
   }
 }

@@ -34,7 +34,7 @@ export function bucketsOf(histogram: Histogram): Bucket[] {
  * The buckets as observations are taken to lie in them. A zero bucket with neighbours on one side only ends at
  * zero, and so does a first custom bucket with a positive bound.
  */
-function likelyBuckets(histogram: Histogram): Bucket[] {
+export function likelyBuckets(histogram: Histogram): Bucket[] {
   const buckets = bucketsOf(histogram);
   const hasNegative = buckets.some(({ upper }) => upper < 0);
   const hasPositive = buckets.some(({ lower }) => lower > 0);
@@ -88,16 +88,23 @@ export function histogramFraction(
   if (from >= to) return 0;
   const buckets = likelyBuckets(histogram);
   noteNaN(histogram, buckets, annotations, 'counts them in no range');
-  const shareBelow = (bucket: Bucket, value: number): number => {
-    const { lower, upper } = bucket;
-    if (value <= lower) return 0;
-    if (value >= upper || lower === -Infinity) return 1;
-    if (isLinear(histogram, bucket)) return (value - lower) / (upper - lower);
-    return Math.log(value / lower) / Math.log(upper / lower);
-  };
   const within = (bucket: Bucket): number =>
-    bucket.count * (shareBelow(bucket, to) - shareBelow(bucket, from));
+    bucket.count * (shareBelow(histogram, bucket, to) - shareBelow(histogram, bucket, from));
   return buckets.reduce((sum, bucket) => sum + within(bucket), 0) / histogram.count;
+}
+
+/** The share of a bucket's observations that are at most the value. */
+export function shareBelow(histogram: Histogram, bucket: Bucket, value: number): number {
+  const { lower, upper } = bucket;
+  if (value <= lower) return 0;
+  if (value >= upper || lower === -Infinity) return 1;
+  if (isLinear(histogram, bucket)) return (value - lower) / (upper - lower);
+  return Math.log(value / lower) / Math.log(upper / lower);
+}
+
+export function middleOf(histogram: Histogram, bucket: Bucket): number {
+  const { lower, upper } = bucket;
+  return isLinear(histogram, bucket) ? (lower + upper) / 2 : Math.sign(upper) * Math.sqrt(lower * upper);
 }
 
 /** Observations of NaN are in the count and the sum, but in no bucket. */
@@ -112,12 +119,7 @@ function noteNaN(histogram: Histogram, buckets: Bucket[], annotations: Annotatio
 export function histogramVariance(histogram: Histogram): number {
   const mean = histogram.sum / histogram.count;
   let squares = 0;
-  for (const bucket of bucketsOf(histogram)) {
-    const { lower, upper, count } = bucket;
-    const middle = isLinear(histogram, bucket)
-      ? (lower + upper) / 2
-      : Math.sign(upper) * Math.sqrt(lower * upper);
-    squares += count * (middle - mean) ** 2;
-  }
+  for (const bucket of bucketsOf(histogram))
+    squares += bucket.count * (middleOf(histogram, bucket) - mean) ** 2;
   return squares / histogram.count;
 }

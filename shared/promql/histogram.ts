@@ -21,6 +21,6 @@ export interface Histogram {
   readonly negative: Buckets;
   /** With `CUSTOM_SCHEMA`: the upper bound of each positive bucket but the last, which has none. */
   readonly bounds?: readonly number[];
-  /** Whether the counts started again from zero at this sample, or are a gauge's. Found from them if not given. */
-  readonly resetHint?: 'reset' | 'not_reset' | 'gauge';
+  /** That the counts started again from zero here, even if none fell, or that they are a gauge's. */
+  readonly resetHint?: 'reset' | 'gauge';
 }

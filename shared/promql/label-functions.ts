@@ -1,3 +1,4 @@
+import type { RE2JS } from 're2js';
 import { evaluationFailed, tooMany } from './errors.ts';
 import { type Labels, METRIC_NAME, withLabel } from './labels.ts';
 import { promqlLimits } from './limits-promql.ts';
@@ -13,18 +14,22 @@ export function labelReplace(vector: Vector, args: readonly string[]): Vector {
   const regexp = compileLabelRegexp(pattern);
   return relabel(vector, target, (labels) => {
     const match = regexp.matcher(labels.get(source) ?? '');
-    if (!match.matches()) return undefined;
-    const named = new Map(Object.entries(match.getNamedGroups()));
-    let length = 0;
-    return template.replace(REFERENCE, (_, bare?: string, braced?: string) => {
-      const name = bare ?? braced;
-      if (name === undefined) return '$';
-      const isNumbered = /^\d+$/.test(name) && Number(name) <= match.groupCount();
-      const text = (isNumbered ? match.group(Number(name)) : named.get(name)) ?? '';
-      length += text.length;
-      checkLabelLength(length);
-      return text;
-    });
+    return match.matches() ? expandMatch(match, template) : undefined;
+  });
+}
+
+/** Fills a template with the groups of a match. A group that there is not gives nothing. */
+export function expandMatch(match: ReturnType<RE2JS['matcher']>, template: string): string {
+  const named = new Map(Object.entries(match.getNamedGroups()));
+  let length = 0;
+  return template.replace(REFERENCE, (_, bare?: string, braced?: string) => {
+    const name = bare ?? braced;
+    if (name === undefined) return '$';
+    const isNumbered = /^\d+$/.test(name) && Number(name) <= match.groupCount();
+    const text = (isNumbered ? match.group(Number(name)) : named.get(name)) ?? '';
+    length += text.length;
+    checkLabelLength(length);
+    return text;
   });
 }
 

@@ -12,7 +12,7 @@ export function compileRegexp(pattern: string, flags = 0): RE2JS {
     regexp = RE2JS.compile(pattern, flags);
   } catch (error) {
     throw invalidQuery(
-      `The regular expression ${quote(pattern)} is not valid RE2: ${messageOf(error).slice(0, 200)}.`,
+      `The regular expression ${quote(pattern)} is not valid RE2: ${messageOf(error).replace('`(?s)', '`').slice(0, 200)}.`,
     );
   }
   if (regexp.programSize() > promqlLimits.maxRegexpSize)

@@ -29,5 +29,5 @@ export function isComparison(operator: BinaryOperator): operator is ComparisonOp
 }
 
 export function isSetOperator(operator: BinaryOperator): operator is SetOperator {
-  return !isArithmetic(operator) && !isComparison(operator);
+  return operator === 'and' || operator === 'or' || operator === 'unless';
 }

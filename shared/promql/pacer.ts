@@ -14,7 +14,8 @@ export class Pacer {
     this.#signal = signal;
   }
 
-  isDue(work: number): boolean {
+  /** With no measure of the work, it looks at the clock each time. */
+  isDue(work: number = WORK_PER_LOOK): boolean {
     this.#work += work;
     if (this.#work < WORK_PER_LOOK) return false;
     this.#work = 0;

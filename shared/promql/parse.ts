@@ -102,7 +102,7 @@ function negated(operand: Expression): Expression {
 function operatorOf(node: Node): Term<Expression>['next'] {
   const { text } = childAt(node, 1);
   const operator = binaryOperatorOf(text);
-  if (!operator) throw unsupported(`The histogram trimming operator ${text}`);
+  if (!operator) throw unsupported(`The operator ${text}`);
   const fill = childNamed(node, 'FillModifier');
   if (fill) throw unsupported(`The experimental modifier ${quote(fill.text)}`);
   const clause = childNamed(node, 'MatchingModifierClause');

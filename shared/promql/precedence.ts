@@ -3,7 +3,7 @@ import type { BinaryOperator } from './syntax.ts';
 const LEVELS: readonly (readonly BinaryOperator[])[] = [
   ['or'],
   ['and', 'unless'],
-  ['==', '!=', '<', '<=', '>', '>='],
+  ['==', '!=', '<', '<=', '>', '>=', '</', '>/'],
   ['+', '-'],
   ['*', '/', '%', 'atan2'],
   ['^'],

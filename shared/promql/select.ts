@@ -8,16 +8,11 @@ import { bucketsIn, checkSeriesCount, emptyTrack, FLOAT, setSample, type Vector 
 
 export type Usage = Pick<SelectionHints, 'rangeFunction' | 'aggregation'>;
 
-export function lastOf({ startMs, stepMs, count }: Steps): number {
+function lastOf({ startMs, stepMs, count }: Steps): number {
   return startMs + stepMs * (count - 1);
 }
 
-export function selectionOf(
-  selector: Selector | RangeSelector,
-  steps: Steps,
-  run: Run,
-  usage: Usage,
-): Selection {
+function selectionOf(selector: Selector | RangeSelector, steps: Steps, run: Run, usage: Usage): Selection {
   const ends = run.shift(steps, selector);
   const isLatestOnly = selector.kind === 'selector';
   const windowMs = isLatestOnly ? run.lookbackMs : run.millisecondsOf(selector.range);
@@ -33,7 +28,7 @@ export function selectionOf(
 }
 
 /** Counts series against the limits, and sorts them, so that sums and ties do not depend on the source's order. */
-export function admit(series: readonly Series[], run: Run): Series[] {
+function admit(series: readonly Series[], run: Run): Series[] {
   checkSeriesCount(series.length);
   for (const { times, histograms } of series) run.hold(times.length + bucketsIn(histograms));
   return sortByLabels(series);

@@ -12,7 +12,7 @@ export interface Steps {
 /** The arrays are in step with one another, and may be views of larger ones. They are never written to. */
 export interface Series {
   readonly labels: Labels;
-  /** Whole milliseconds, strictly ascending. */
+  /** Whole milliseconds, ascending. Two may be equal only where a function of windows ignores times. */
   readonly times: Float64Array;
   readonly values: Float64Array;
   /** Where there is one, it is the sample, and the value is ignored. */
@@ -54,9 +54,4 @@ export interface SelectionHints {
 export interface SeriesSource {
   /** The series that satisfy every matcher, each set of labels once, in any order. */
   select(selection: Selection): Promise<readonly Series[]>;
-  /**
-   * Asked first when `hints.aggregation` is one without a parameter. Gives the aggregation's own result, with
-   * samples at `hints.steps`, or nothing when the source cannot compute it exactly.
-   */
-  aggregate?(selection: Selection): Promise<readonly Series[] | undefined>;
 }

@@ -1,5 +1,3 @@
-import type { Series, Steps } from './series-source.ts';
-
 /** A checked PromQL expression. Times and durations are in milliseconds. */
 export type Expression =
   | NumberLiteral
@@ -10,8 +8,7 @@ export type Expression =
   | Negation
   | Binary
   | Aggregation
-  | Call
-  | Computed;
+  | Call;
 
 export type ValueType = 'scalar' | 'string' | 'vector' | 'matrix';
 
@@ -67,7 +64,8 @@ export interface Negation {
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%' | '^' | 'atan2';
 export type ComparisonOperator = '==' | '!=' | '<' | '<=' | '>' | '>=';
 export type SetOperator = 'and' | 'or' | 'unless';
-export type BinaryOperator = ArithmeticOperator | ComparisonOperator | SetOperator;
+export type TrimOperator = '</' | '>/';
+export type BinaryOperator = ArithmeticOperator | ComparisonOperator | TrimOperator | SetOperator;
 
 /** `by` and `on` keep the labels. `without` and `ignoring` drop them, and the metric's name. */
 export interface Grouping {
@@ -115,10 +113,4 @@ export interface Call {
   readonly kind: 'call';
   readonly name: string;
   readonly args: readonly Expression[];
-}
-
-/** A vector that another language works out, as LogQL does from log lines. Its samples lie on the steps. */
-export interface Computed {
-  readonly kind: 'computed';
-  compute(steps: Steps): Promise<readonly Series[]>;
 }

@@ -79,10 +79,6 @@ export function withoutName(labels: Labels): Labels {
   return without(labels, [METRIC_NAME, '__type__', '__unit__']);
 }
 
-export function finalLabels({ labels, dropsName }: Track): Labels {
-  return dropsName ? withoutName(labels) : labels;
-}
-
 export function groupLabels(labels: Labels, { keeps, labels: names }: Grouping): Labels {
   return keeps ? only(labels, names) : without(labels, [...names, METRIC_NAME]);
 }
@@ -94,7 +90,7 @@ export function metricOf(labels: Labels): string {
 }
 
 /** The track of a series whose samples lie on the steps. */
-export function trackOf(series: Series, { startMs, stepMs, count }: Steps): Track {
+function trackOf(series: Series, { startMs, stepMs, count }: Steps): Track {
   const track = emptyTrack(series.labels, count);
   for (let index = 0; index < series.times.length; index++) {
     const step = count === 1 ? 0 : (series.times[index]! - startMs) / stepMs;
@@ -117,7 +113,7 @@ export async function gather(
   const gathered = new Map<string, NamedSeries>();
   for await (const track of vector) {
     if (isEmpty(track)) continue;
-    if (isFinal) track.labels = finalLabels(track);
+    if (isFinal && track.dropsName) track.labels = withoutName(track.labels);
     const key = `${isFinal || track.dropsName}${keyOf(track.labels)}`;
     const earlier = gathered.get(key);
     const series = seriesOf(earlier ? merged(track, trackOf(earlier, steps)) : track, steps);

@@ -99,7 +99,6 @@ async function runCase(command: string, body: string[], storage: Storage) {
     if (error.code === 'unsupported_query') {
       if (EXPERIMENTAL.test(query) || FUNCTIONS_OF_THE_QUERY.test(error.message))
         return { query, isNative, skipped: 'experimental syntax' };
-      if (/[<>]\//.test(query)) return { query, isNative, skipped: 'histogram trimming' };
     }
     if (!expects.includes('fail') || error.code === 'unsupported_query') failure = error.message;
   }
