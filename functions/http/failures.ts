@@ -57,9 +57,16 @@ function inCallersShape(
   if (isFromFirehose(headers) || path === firehosePath)
     return firehoseFailure(headers['x-amz-firehose-request-id'], failure);
   if (/^\/prometheus\/api\/v1\/(?!write)/.test(path)) return prometheusFailure(failure);
+  if (/^\/loki\/api\/v1\/(?!push)/.test(path)) return lokiFailure(failure);
   if (path.startsWith('/jaeger/')) return jaegerFailure(path, failure);
   const { status, code, message } = failure;
   return jsonResponse({ error: { code, message } }, status);
+}
+
+/** Plain text, which Grafana shows as it is. To Loki, a query that is too large is a 400 like any other. */
+function lokiFailure({ status, message }: Failure): HttpResponse {
+  const headers = { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff' };
+  return { status: status === 422 ? 400 : status, headers, body: message };
 }
 
 /** Never a 413, after which Firehose drops the delivery. After any other it goes to the backup bucket. */
