@@ -116,7 +116,9 @@ function fieldCondition(field: TableField, operator: Operator, value: Text, para
   if (role === 'level') return `${sql} IN (${parameter(levelsWhere(sign, value.text))})`;
 
   const number = type === 'duration' ? durationNs(value.text, 'ms') : finiteNumber(value.text);
-  if (type === 'number' || type === 'duration')
+  // Answers spell these as text, so they are compared as text.
+  const isNotFinite = sign === '=' && /^(NaN|-?Infinity)$/.test(value.text);
+  if ((type === 'number' || type === 'duration') && !isNotFinite)
     return number === undefined ? 'false' : `${sql} ${sign} ${parameter(number)}`;
   // "1000" must not be less than "500".
   if (sign !== '=' && number !== undefined && type !== 'boolean')

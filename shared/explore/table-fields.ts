@@ -149,7 +149,7 @@ export class TableFields {
     const claim = (fields: readonly TableField[], nameOf: (field: TableField) => string): void => {
       for (const field of fields) {
         const name = nameOf(field);
-        if (this.byName.has(name)) continue;
+        if (name === '' || this.byName.has(name)) continue;
         const shown = named.get(field) ?? { ...field, name };
         named.set(field, shown);
         this.byName.set(name, shown);

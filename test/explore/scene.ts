@@ -96,24 +96,28 @@ export function useScene() {
     return json;
   }
 
+  /** One request, in a commit of its own. */
+  async function sendBytes(stream: string, path: string, json: Uint8Array) {
+    const headers = {
+      'content-type': 'application/json',
+      'x-p-stream': stream,
+      'idempotency-key': randomUUID(),
+    };
+    const response = await handle({ method: 'POST', path, headers, signal, readBody: async () => json });
+    expect(response.status, String(response.body)).toBe(200);
+  }
+
   return {
     call,
     get,
     reads,
-    /** One request, in a commit of its own. A list is JSON events. */
-    async send(stream: string, body: object) {
+    sendBytes,
+    /** A list is JSON events. */
+    send(stream: string, body: object) {
       const kind = { resourceSpans: 'traces', resourceLogs: 'logs', resourceMetrics: 'metrics' }[
         Object.keys(body)[0]
       ];
-      const headers = {
-        'content-type': 'application/json',
-        'x-p-stream': stream,
-        'idempotency-key': randomUUID(),
-      };
-      const readBody = async () => Buffer.from(JSON.stringify(body));
-      const path = kind ? `/v1/${kind}` : '/api/v1/ingest';
-      const response = await handle({ method: 'POST', path, headers, signal, readBody });
-      expect(response.status, String(response.body)).toBe(200);
+      return sendBytes(stream, kind ? `/v1/${kind}` : '/api/v1/ingest', Buffer.from(JSON.stringify(body)));
     },
     compact: (stream: string) =>
       upkeep.run(
