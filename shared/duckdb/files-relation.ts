@@ -1,11 +1,13 @@
 import type { TableColumn, ValueType } from '../table/columns.ts';
-import type { DataFile } from '../table/snapshot.ts';
+import type { DataFile, RowRange } from '../table/snapshot.ts';
 import { literalPattern, sqlName, sqlText } from './sql-text.ts';
 
 export interface LocalDataFile {
   /** Absolute, on this machine. */
   readonly path: string;
   readonly partitionValues: DataFile['partitionValues'];
+  /** By default, all. Row groups outside it are not read. */
+  readonly rows?: RowRange;
 }
 
 const duckDbTypes: Readonly<Record<ValueType, string>> = {
@@ -34,6 +36,21 @@ export function filesRelation(
     const nulls = columns.map(({ name, type }) => `NULL::${duckDbTypes[type]} AS ${sqlName(name)}`);
     return `(SELECT ${nulls.join(', ')} WHERE false)`;
   }
+  const whole = files.filter(({ rows }) => !rows);
+  const scans = files.flatMap((file) => {
+    if (!file.rows) return [];
+    const { start, end } = file.rows;
+    return `${scanOf(columns, partitionColumns, [file])} WHERE file_row_number >= ${start} AND file_row_number < ${end}`;
+  });
+  if (whole.length > 0) scans.push(scanOf(columns, partitionColumns, whole));
+  return `(${scans.join(' UNION ALL ')})`;
+}
+
+function scanOf(
+  columns: readonly TableColumn[],
+  partitionColumns: readonly string[],
+  files: readonly LocalDataFile[],
+): string {
   // Columns are read under positional names, so that none of them hides DuckDB's own `file_index`.
   const selected = columns.map(({ name }, index) => {
     const value = partitionColumns.includes(name) ? partitionValue(name, files) : `c${index}`;
@@ -46,7 +63,7 @@ export function filesRelation(
   );
   const paths = files.map(({ path }) => sqlText(literalPattern(path)));
   const options = `hive_partitioning = false, schema = MAP {${schema.join(', ')}}`;
-  return `(SELECT ${selected.join(', ')} FROM read_parquet([${paths.join(', ')}], ${options}))`;
+  return `SELECT ${selected.join(', ')} FROM read_parquet([${paths.join(', ')}], ${options})`;
 }
 
 function partitionValue(column: string, files: readonly LocalDataFile[]): string {

@@ -13,6 +13,8 @@ export interface IndexKind extends CompanionFormat {
   readonly bitsPerKey: { readonly most: number; readonly least: number };
   /** Whether a part of a value can be looked for. */
   readonly findsParts: boolean;
+  /** Whether it tells which slices of a file have a value. Words recur in every slice, which would multiply it. */
+  readonly findsSlices: boolean;
   scanner(sink: KeySink, isLarge: boolean): TextScanner;
   /** A file that lacks any of these lacks the value. */
   keysOf(value: string): Key[];
@@ -26,6 +28,7 @@ export const traceIdIndex: IndexKind = {
   column: 'trace_id',
   bitsPerKey: { most: 24, least: 20 },
   findsParts: false,
+  findsSlices: true,
   scanner: idScanner,
   keysOf: idKeysOf,
 };
@@ -38,6 +41,7 @@ export const wordIndex: IndexKind = {
   column: 'body',
   bitsPerKey: { most: 16, least: 7 },
   findsParts: true,
+  findsSlices: false,
   scanner: wordScanner,
   keysOf: wordKeysOf,
 };

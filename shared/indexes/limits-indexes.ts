@@ -14,6 +14,10 @@ export const indexLimits = {
   maxInlineBytes: 4 * KiB,
   /** All of a table's, which every reader of the log loads. Beyond: new files wait for upkeep. */
   maxTableInlineBytes: 2 * MiB,
+  /** A row group of merged logs or traces, and the slice of a file that a lookup by trace id reads. */
+  sliceRows: 32_768,
+  /** Files of one scan that are read in part, each by a scan of its own. Beyond: all are read whole. */
+  maxSlicedFiles: 32,
   /** One ranged read of an index. */
   chunkBytes: 16 * KiB,
   /** The chunks that a process keeps in memory. Beyond: the least recently used are read again. */

@@ -126,10 +126,11 @@ export class DuckDbEngine implements QueryEngine {
 
 function printOver(plan: QueryPlan, lease: FileLease): string {
   return plan.print('duckdb', (scan) => {
-    const { stream, schema, files } = plan.inputOf(scan);
+    const { stream, schema, files, rowRanges } = plan.inputOf(scan);
     const localFiles = files.map(({ path, partitionValues }) => ({
       path: lease.pathOf(`${tableFolder(stream)}${path}`),
       partitionValues,
+      rows: rowRanges?.get(path),
     }));
     return filesRelation(scan.columns, schema.partitionColumns, localFiles);
   });

@@ -12,7 +12,7 @@ import { visibleNames } from '../streams/visible-streams.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import type { Tables } from '../table/tables.ts';
-import { pruneByPartition, pruneByStatistics } from './prune-files.ts';
+import { newestFirst, pruneByPartition, pruneByStatistics } from './prune-files.ts';
 import type { QueryPlan, ScanInput } from './query-engine.ts';
 
 export interface Lake {
@@ -49,14 +49,19 @@ export async function planQuery(
     const inPartitions = pruneByPartition(snapshot, scan.filters);
     const inBounds = pruneByStatistics(inPartitions, snapshot, scan.filters);
     const tests = [...scan.filters, ...scan.searches];
-    const files = await pruneByIndexes(indexes, { folder, schema, files: inBounds }, tests);
+    const { files, rowRanges } = await pruneByIndexes(indexes, { folder, schema, files: inBounds }, tests);
     tally.total += snapshot.files.size;
     tally.prunedByPartition += snapshot.files.size - inPartitions.length;
     tally.prunedByStatistics += inPartitions.length - inBounds.length;
     tally.prunedByIndex += inBounds.length - files.length;
     // A scan that is left with no file is printed without its table.
     if (files.length > 0) tally.athenaBytes += inBounds.reduce((sum, { size }) => sum + size, 0);
-    inputs.set(scan, { stream, schema, files });
+    inputs.set(scan, {
+      stream,
+      schema,
+      files: scan.wantsNewest ? newestFirst(files, schema) : files,
+      rowRanges,
+    });
     for (const file of files) fileSizes.set(`${folder}${file.path}`, file.size);
   }
   const plain: QueryPlan = {

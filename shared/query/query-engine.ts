@@ -2,7 +2,7 @@ import { RequestError } from '../errors.ts';
 import type { CompiledQuery, ResultColumn, TableScan } from '../sql/compiled-query.ts';
 import type { StreamRef } from '../streams/stream.ts';
 import type { TableSchema } from '../table/columns.ts';
-import type { DataFile } from '../table/snapshot.ts';
+import type { DataFile, RowRange } from '../table/snapshot.ts';
 import type { Value, ValueKind } from './values.ts';
 
 export const engineNames = ['duckdb', 'athena'] as const;
@@ -14,6 +14,8 @@ export interface ScanInput {
   readonly schema: TableSchema;
   /** The files that pruning left. */
   readonly files: readonly DataFile[];
+  /** By path, for the files in which all other rows fail the query's conditions. */
+  readonly rowRanges?: ReadonlyMap<string, RowRange>;
 }
 
 /** All that reading a query's rows takes. It is stored while a query is polled. */

@@ -27,6 +27,12 @@ export interface DataFile {
   readonly tags?: Readonly<Record<string, string>>;
 }
 
+/** Rows of a data file by their numbers, from 0: `start <= row < end`. */
+export interface RowRange {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** A table at one version. It never changes, so a query that holds one sees whole commits only. */
 export interface Snapshot {
   /** -1 until the table's first commit. */

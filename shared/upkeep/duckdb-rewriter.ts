@@ -16,7 +16,7 @@ import { tableFolder } from '../streams/stream.ts';
 import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { rowsIn } from './file-facts.ts';
-import { parquetOptions, sortOrders } from './file-layout.ts';
+import { mergeOrder, parquetOptions } from './file-layout.ts';
 import { readStatistics } from './read-statistics.ts';
 import { explainFetchError, explainRewriteError } from './rewrite-errors.ts';
 import type {
@@ -68,15 +68,21 @@ export class DuckDbRewriter implements Rewriter {
   }
 
   merge(input: FileSet, signal: AbortSignal): Promise<RewrittenFile> {
-    const order = sortOrders[input.stream.signal].map((name) => `t.${sqlName(name)}`);
-    return this.inWorkspace(input, undefined, signal, (workspace) =>
-      write(workspace, input.schema, `ORDER BY ${order.join(', ')}`),
-    );
+    const { schema, stream } = input;
+    const times = schema.columns.filter(({ name }) => name === 'p_time_ns');
+    return this.inWorkspace(input, undefined, signal, async (workspace) => {
+      const order = await mergeOrder(
+        workspace.connection,
+        filesRelation(times, [], workspace.files),
+        stream.signal,
+      );
+      return write(workspace, input, `ORDER BY ${order.join(', ')}`);
+    });
   }
 
   without(input: FileSet, predicate: RowPredicate, signal: AbortSignal): Promise<RewrittenFile> {
     return this.inWorkspace(input, predicate, signal, (workspace) =>
-      write(workspace, input.schema, `WHERE NOT ${matches(predicate)}`),
+      write(workspace, input, `WHERE NOT ${matches(predicate)}`),
     );
   }
 
@@ -114,7 +120,7 @@ export class DuckDbRewriter implements Rewriter {
       );
       const [total = 0, judged = 0, kept = 0] = reader.getRows().flat().map(Number);
       if (judged === 0) return undefined;
-      const output = kept > 0 ? await write(workspace, schema, `WHERE ${isKept}`, rows, values) : undefined;
+      const output = kept > 0 ? await write(workspace, input, `WHERE ${isKept}`, rows, values) : undefined;
       return { output, droppedRows: total - kept };
     });
   }
@@ -203,7 +209,7 @@ function matches(predicate: RowPredicate): string {
 /** `values` has the SQL of the columns that change, by name. */
 async function write(
   workspace: Workspace,
-  schema: TableSchema,
+  { stream, schema }: FileSet,
   clause: string,
   rows = filesRelation(schema.columns, schema.partitionColumns, workspace.files),
   values: ReadonlyMap<string, string> = new Map(),
@@ -213,7 +219,7 @@ async function write(
   const selected = columns.map(
     ({ name }) => `${values.get(name) ?? `t.${sqlName(name)}`} AS ${sqlName(name)}`,
   );
-  const options = await parquetOptions(connection, rows, columns);
+  const options = await parquetOptions(connection, rows, columns, stream.signal);
   const query = `SELECT ${selected.join(', ')} FROM ${rows} t ${clause}`;
   await connection.run(`COPY (${query}) TO ${sqlText(outputPath)} (${options.join(', ')})`);
   const statistics = await readStatistics(connection, outputPath, schema);

@@ -57,9 +57,10 @@ it('deletes old orphans, and neither young ones nor anything that is not a data 
   for (const key of [`${day}old.parquet`, ...others]) lake.store.set(key, junk);
   lake.clock.time += MINUTE;
   lake.store.set(`${day}young.parquet`, junk);
-  const kept = lake.keys(/./).filter((key) => key !== `${day}old.parquet`);
+  const watched = /^(?!.*(_upkeep|_companions|_delta_log))/;
+  const kept = lake.keys(watched).filter((key) => key !== `${day}old.parquet`);
   await lake.pass(fileGraceMs - 1);
-  expect(lake.keys(/^(?!.*_upkeep)/)).toEqual(kept);
+  expect(lake.keys(watched)).toEqual(kept);
 
   await lake.pass(sweepIntervalMs);
   expect(lake.keys(/young/)).toEqual([]);

@@ -7,8 +7,8 @@ import { simulateSeed } from '../faults/simulation/simulate.ts';
 afterEach(() => vi.restoreAllMocks());
 
 /** `npm run test:faults` runs a thousand. */
-async function simulateSome() {
-  for (let seed = 0; seed < 8; seed++) await simulateSeed(seed);
+async function simulateSome(seeds = 8) {
+  for (let seed = 0; seed < seeds; seed++) await simulateSeed(seed);
 }
 
 it('keeps every row exactly once under faults', async () => {
@@ -40,7 +40,8 @@ it('fails when a compactor that lost a race commits all the same', async () => {
       return change;
     });
   });
-  await expect(simulateSome()).rejects.toThrow(/is there twice|is back/);
+  // Few histories have such a race, and the first that does ends the test.
+  await expect(simulateSome(100)).rejects.toThrow(/is there twice|is back/);
 });
 
 it('fails when queries outlast the grace period', async () => {
