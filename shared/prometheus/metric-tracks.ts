@@ -4,11 +4,12 @@ import { compileMatchers } from '../promql/matchers.ts';
 import { Pacer } from '../promql/pacer.ts';
 import type { Selection } from '../promql/series-source.ts';
 import { prometheusLimits } from './limits-prometheus.ts';
-import { type PackedPoint, partsOf, samplesOf } from './point-shapes.ts';
+import { parsePoints, samplesOf } from './parse-points.ts';
+import { partsOf } from './point-shapes.ts';
 import { type PointBatch, readPoints, reducedCount } from './read-points.ts';
 import type { Reduction } from './reductions.ts';
-import { type Samples, staleMarkers } from './samples.ts';
-import { filesIn, type Period } from './series-table.ts';
+import { staleMarkers } from './samples.ts';
+import { type Period, rowCountIn } from './series-table.ts';
 import { type MetricRows, readStoredSeries, type StoredSeries } from './stored-series.ts';
 import { type TrackSets, TrackSetsBuilder } from './tracks.ts';
 
@@ -26,7 +27,7 @@ export async function readMetricTracks(
     checkSize(found.series, period, reduction, limits);
     return found;
   });
-  const rowCount = filesIn(rows.table.snapshot, rowPeriod).reduce((sum, file) => sum + file.rowCount, 0);
+  const rowCount = rowCountIn(rows.table, rowPeriod);
   const reading =
     rowCount <= prometheusLimits.maxUncountedRows
       ? readPoints(rows, period, reduction)
@@ -85,28 +86,12 @@ async function decode(
     if (!stored) continue;
     const { family, labels } = stored;
     const isDelta = family.temporality === 'delta';
-    const markers: number[] | null = JSON.parse(batch.markers);
-    if (markers) builder.addMarkers(id, isDelta, staleMarkers(markers.map((time) => baseMs + time)));
-    const parts = partsOf(family, labels, layout).filter((part) => takes(part.labels));
-    if (parts.length === 0) continue;
-    const isNumber = family.type === 'counter' || family.type === 'gauge';
-    const points = JSON.parse(batch.points) ?? [];
-    // Once for all the buckets.
-    if (!isNumber) points.sort((a: PackedPoint, b: PackedPoint) => Number(a[0]) - Number(b[0]));
-    for (const part of parts) {
-      const samples = isNumber ? numberSamples(points, baseMs) : samplesOf(part, points, baseMs);
-      builder.add(id, isDelta, { labels: part.labels, samples });
+    const points = parsePoints(batch.points, baseMs);
+    if (points.markerTimes.length > 0) builder.addMarkers(id, isDelta, staleMarkers(points.markerTimes));
+    for (const part of partsOf(family, labels, layout)) {
+      if (takes(part.labels))
+        builder.add(id, isDelta, { labels: part.labels, samples: samplesOf(part, points) });
     }
   }
   return builder.build();
-}
-
-function numberSamples(timesAndValues: PackedPoint, baseMs: number): Samples {
-  const times = new Float64Array(timesAndValues.length / 2);
-  const values = new Float64Array(times.length);
-  for (let index = 0; index < times.length; index++) {
-    times[index] = baseMs + Number(timesAndValues[2 * index]);
-    values[index] = Number(timesAndValues[2 * index + 1]);
-  }
-  return { times, values };
 }

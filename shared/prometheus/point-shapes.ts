@@ -2,16 +2,17 @@ import { CUSTOM_SCHEMA, type Histogram } from '../promql/histogram.ts';
 import { type Labels, METRIC_NAME, withLabel } from '../promql/labels.ts';
 import { formatValue } from '../promql/result-json.ts';
 import type { Family } from './families.ts';
-import type { Samples } from './samples.ts';
+import { jsonSql } from './series-table.ts';
 
-/** A point as an engine returns it: its time, and then its measurements. NaN and the infinities are text. */
-export type PackedPoint = readonly (number | string | null)[];
+/** A point's value, or the list that `measurementsSql` makes. NaN and the infinities are text. */
+export type Measured = number | string | Measurements;
+type Measurements = readonly (number | string | null)[];
 
 /** One of the series that a point has a sample in. */
 export interface Part {
   readonly labels: Labels;
   /** Undefined when the point has none. */
-  sampleOf(point: PackedPoint): number | Histogram | undefined;
+  sampleOf(point: Measured): number | Histogram | undefined;
 }
 
 const doubles = (column: string): string =>
@@ -30,18 +31,14 @@ export const measurementsSql: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** A histogram's bounds or a summary's quantiles, as JSON text, which either engine can group by. */
-export const LAYOUT_SQL = 'json_format(CAST(coalesce(t.explicit_bounds, t.quantiles) AS json))';
+export const LAYOUT_SQL = jsonSql('coalesce(t.explicit_bounds, t.quantiles)');
 
-const [COUNT, SUM, FIRST_ITEM] = [1, 2, 3];
+const [COUNT, SUM, FIRST_ITEM] = [0, 1, 2];
 
 /** @param layout A value of `LAYOUT_SQL`. */
 export function partsOf(family: Family, attributes: Labels, layout: string): Part[] {
   const named = (suffix: string): Labels => withLabel(attributes, METRIC_NAME, family.name + suffix);
-  const at =
-    (index: number): Part['sampleOf'] =>
-    (point) =>
-      point[index] === null || point[index] === undefined ? undefined : Number(point[index]);
-  if (family.type === 'counter' || family.type === 'gauge') return [{ labels: named(''), sampleOf: at(1) }];
+  if (family.type === 'counter' || family.type === 'gauge') return [{ labels: named(''), sampleOf: Number }];
 
   const items: number[] = (JSON.parse(layout || 'null') ?? []).map(Number);
   if (family.isNative) {
@@ -70,22 +67,35 @@ export function partsOf(family: Family, attributes: Labels, layout: string): Par
   return [...totals, ...buckets, { labels: labelsAt(Infinity), sampleOf: at(COUNT) }];
 }
 
-const runningCounts = new WeakMap<PackedPoint, number[]>();
+function listIn(point: Measured): Measurements {
+  return typeof point === 'object' ? point : [point];
+}
+
+function at(index: number): Part['sampleOf'] {
+  return (point) => {
+    const item = listIn(point)[index];
+    return item === null || item === undefined ? undefined : Number(item);
+  };
+}
+
+const runningCounts = new WeakMap<Measurements, number[]>();
 
 function countUpTo(bucket: number): Part['sampleOf'] {
   return (point) => {
-    let counts = runningCounts.get(point);
+    const list = listIn(point);
+    let counts = runningCounts.get(list);
     if (!counts) {
       let total = 0;
-      counts = point.slice(FIRST_ITEM).map((count) => (total += Number(count)));
-      runningCounts.set(point, counts);
+      counts = list.slice(FIRST_ITEM).map((count) => (total += Number(count)));
+      runningCounts.set(list, counts);
     }
     return counts[bucket];
   };
 }
 
-function exponentialHistogram(point: PackedPoint): Histogram {
-  const [, count = 0, sum = 0, schema = 0, zeroCount = 0, zeroThreshold = 0, ...rest] = point.map(Number);
+function exponentialHistogram(point: Measured): Histogram {
+  const [count = 0, sum = 0, schema = 0, zeroCount = 0, zeroThreshold = 0, ...rest] =
+    listIn(point).map(Number);
   const [positiveOffset = 0, negativeOffset = 0, positiveLength = 0, ...counts] = rest;
   // OTLP numbers a bucket by its lower bound, and Prometheus by its upper.
   const positive = { offset: positiveOffset + 1, counts: counts.slice(0, positiveLength) };
@@ -93,30 +103,10 @@ function exponentialHistogram(point: PackedPoint): Histogram {
   return { schema, count, sum, zeroThreshold, zeroCount, positive, negative };
 }
 
-function customHistogram(bounds: readonly number[]): (point: PackedPoint) => Histogram {
+function customHistogram(bounds: readonly number[]): (point: Measured) => Histogram {
   return (point) => {
-    const [, count = 0, sum = 0, ...counts] = point.map(Number);
+    const [count = 0, sum = 0, ...counts] = listIn(point).map(Number);
     const buckets = { positive: { offset: 0, counts }, negative: { offset: 0, counts: [] } };
     return { schema: CUSTOM_SCHEMA, count, sum, zeroThreshold: 0, zeroCount: 0, ...buckets, bounds };
-  };
-}
-
-/** In the order of the points, whose times count from `baseMs`. */
-export function samplesOf({ sampleOf }: Part, points: readonly PackedPoint[], baseMs: number): Samples {
-  const times = new Float64Array(points.length);
-  const values = new Float64Array(points.length);
-  const histograms: Histogram[] = [];
-  let length = 0;
-  for (const point of points) {
-    const sample = sampleOf(point);
-    if (sample === undefined) continue;
-    if (typeof sample === 'number') values[length] = sample;
-    else histograms.push(sample);
-    times[length++] = baseMs + Number(point[0]);
-  }
-  return {
-    times: times.subarray(0, length),
-    values: values.subarray(0, length),
-    histograms: histograms.length > 0 ? histograms : undefined,
   };
 }

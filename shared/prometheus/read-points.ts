@@ -1,9 +1,9 @@
-import { tooMany } from '../promql/errors.ts';
+import { DAY_MS } from '../time-units.ts';
 import type { Family } from './families.ts';
 import { prometheusLimits } from './limits-prometheus.ts';
 import { LAYOUT_SQL, measurementsSql } from './point-shapes.ts';
 import { edgesIn, nextEdgeSql, type Reduction } from './reductions.ts';
-import { filesIn, type Period, TIME_MS, textIn } from './series-table.ts';
+import { jsonSql, type Period, readAll, TIME_MS, textIn } from './series-table.ts';
 import { HAS_MEASUREMENTS, ID_SQL, type MetricRows, rowsCondition } from './stored-series.ts';
 
 /**
@@ -13,10 +13,8 @@ import { HAS_MEASUREMENTS, ID_SQL, type MetricRows, rowsCondition } from './stor
 export interface PointBatch {
   readonly id: string;
   readonly layout: string;
-  /** JSON: for numbers one list of times and values by turns, and else a list of `PackedPoint`. */
+  /** The items of a JSON array: a time and then a `Measured`, for each point. A stale marker has null. */
   readonly points: string;
-  /** JSON: the times of stale markers. */
-  readonly markers: string;
 }
 
 /** The rows that one statement reads. */
@@ -67,33 +65,28 @@ async function readKind(
   const sumMs = isSummed(kind) ? reduction.sumMs : undefined;
   const edges = edgesIn(period, sumMs ?? 1);
   const rowPeriod = { fromMs: edges.fromMs - (sumMs ?? 1) + 1, toMs: edges.toMs };
-  if (edges.fromMs > edges.toMs || filesIn(rows.table.snapshot, rowPeriod).length === 0) return [];
+  if (edges.fromMs > edges.toMs) return [];
 
   const measurements = measurementsSql.get(kind.types[0] ?? '');
-  const time = `CAST(ms - ${period.fromMs} AS double)`;
-  const measured = 'FILTER (WHERE measured IS NOT NULL)';
-  const packed = measurements
-    ? `array_agg(ARRAY[${time}] || measured) ${measured}`
-    : `flatten(array_agg(ARRAY[${time}, measured]) ${measured})`;
-  const { rows: found, truncated } = await rows.table.read({
+  const point = `CAST(ms - ${period.fromMs} AS varchar) || ',' || coalesce(${jsonSql('measured')}, 'null')`;
+  const found = await readAll(rows.table, 'days of series', {
     sql(from, parameter) {
       const types = `t.metric_type IN (${parameter(kind.types)})`;
       const temporality = `t.aggregation_temporality IS ${kind.isDelta ? 'NOT ' : ''}DISTINCT FROM 'delta'`;
       const source = `${from} WHERE ${rowsCondition(rows, parameter)} AND ${types} AND ${temporality}`;
-      return `
-        SELECT id, layout, json_format(CAST(${packed} AS json)),
-          json_format(CAST(array_agg(${time}) FILTER (WHERE measured IS NULL) AS json))
+      // Text, since DuckDB took four times the memory to turn a long array into JSON.
+      return `SELECT id, layout, listagg(${point}, ',')
         FROM (${pointsSql(source, kind, measurements, { ...reduction, sumMs })})
-        GROUP BY id, layout, ms / 86400000`;
+        GROUP BY id, layout, ms / ${DAY_MS}`;
     },
     period: rowPeriod,
     maxRows: prometheusLimits.maxBatches,
   });
-  if (truncated) throw tooMany('points', prometheusLimits.maxPoints);
-  return found.map((row) => {
-    const [id = '', layout = '', points, markers] = row.map(textIn);
-    return { id, layout, points: points || 'null', markers: markers || 'null' };
-  });
+  return found.map(([id, layout, points]) => ({
+    id: textIn(id),
+    layout: textIn(layout),
+    points: textIn(points),
+  }));
 }
 
 /** Rows of `id`, `layout`, `ms` and `measured`, which is null for a stale marker. */

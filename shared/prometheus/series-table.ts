@@ -1,3 +1,4 @@
+import { queryLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { pruneByPartition } from '../query/prune-files.ts';
 import type { Value } from '../query/values.ts';
@@ -5,6 +6,7 @@ import { rangeFilters, scanFilters } from '../sql/bind/scan-filters.ts';
 import type { ParameterValue, TimeRange } from '../sql/compiled-query.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
+import { prometheusLimits } from './limits-prometheus.ts';
 
 /** Milliseconds since the epoch, both ends included. */
 export interface Period {
@@ -37,12 +39,37 @@ export interface SeriesTable {
 /** A row's time in SQL, in whole milliseconds. */
 export const TIME_MS = '(t.p_time_ns / 1000000)';
 
+export function jsonSql(value: string): string {
+  return `json_format(CAST(${value} AS json))`;
+}
+
 /** Every row, or a 422 that calls them by the plural `what`. */
 export async function readAll(table: SeriesTable, what: string, query: TableQuery): Promise<readonly Row[]> {
   if (filesIn(table.snapshot, query.period).length === 0) return [];
   const { rows, truncated } = await table.read(query);
-  if (truncated) throw tooMany(what, rows.length);
-  return rows;
+  if (!truncated) return rows;
+  throw rows.length < query.maxRows
+    ? tooMany('bytes', queryLimits.maxResultBytes)
+    : tooMany(what, query.maxRows);
+}
+
+/** As `readAll`, but the engine counts the rows first, so that too many are refused without fetching any. */
+export async function readAllOrNone(
+  table: SeriesTable,
+  what: string,
+  query: TableQuery,
+): Promise<readonly Row[]> {
+  const { sql, period, maxRows } = query;
+  if (rowCountIn(table, period) <= Math.max(maxRows, prometheusLimits.maxUncountedRows))
+    return readAll(table, what, query);
+  const rows = await readAll(table, what, {
+    ...query,
+    sql: (from, parameter) => `
+      SELECT * FROM (SELECT count(*) OVER () AS total, row_number() OVER () AS place, * FROM (${sql(from, parameter)}))
+      WHERE total <= ${maxRows} OR place = 1`,
+  });
+  if (Number(rows[0]?.[0]) > maxRows) throw tooMany(what, maxRows);
+  return rows.map(([, , ...cells]) => cells);
 }
 
 export interface TimedFile extends Period {
@@ -57,6 +84,11 @@ export function filesIn(snapshot: Snapshot, period: Period): TimedFile[] {
   return pruneByPartition(snapshot, scanFilters(rangeFilters(rangeOf(period))))
     .map((file) => timedFiles.get(file) ?? timeFile(file, snapshot))
     .filter(({ fromMs, toMs }) => fromMs <= period.toMs && toMs >= period.fromMs);
+}
+
+/** No fewer than the rows in the period. */
+export function rowCountIn({ snapshot }: SeriesTable, period: Period): number {
+  return filesIn(snapshot, period).reduce((sum, { rowCount }) => sum + rowCount, 0);
 }
 
 /** The last millisecond that `p_time_ns` can hold whole. */

@@ -6,7 +6,7 @@ import type { Matcher } from '../promql/syntax.ts';
 import { edgesIn, MINUTE_MS, reductionOf, summingFunctions } from './reductions.ts';
 import type { Samples } from './samples.ts';
 import type { MetricMetadata, SeriesProvider } from './series-provider.ts';
-import { type Period, readAll, type SeriesTable, textIn } from './series-table.ts';
+import { jsonSql, type Period, readAll, type SeriesTable } from './series-table.ts';
 import { spanExemplars } from './span-exemplars.ts';
 import {
   SPAN_COUNT,
@@ -111,7 +111,7 @@ async function readTracks(table: SeriesTable, tallying: Tallying, period: Period
     for (const name of names) {
       const labels = spanLabels(name, cells, labelNames);
       if (!takes(labels)) continue;
-      builder.add(name, true, { labels, samples: samplesOf(name, JSON.parse(textIn(packed)), cellMs) });
+      builder.add(name, true, { labels, samples: samplesOf(name, JSON.parse(`[${packed}]`), cellMs) });
     }
   }
   return builder.build();
@@ -133,7 +133,7 @@ function talliesSql(
     ? `${select(undefined, 'sum(t.duration_ns)')} UNION ALL ${select(BUCKET_SQL, '0')}`
     : select(undefined, '0');
   const fields = ['cell', 'chance', 'spans', 'bucket', 'sum_ns'];
-  const packed = `json_format(CAST(array_agg(ARRAY[${fields.map((it) => `CAST(${it} AS double)`)}]) AS json))`;
+  const packed = `listagg(${jsonSql(`ARRAY[${fields.map((it) => `CAST(${it} AS double)`)}]`)}, ',')`;
   return `SELECT ${[packed, ...labelNames]} FROM (${tallies}) AS tallies (${[...fields, ...labelNames]})
     ${labelNames.length > 0 ? `GROUP BY ${labelNames}` : 'HAVING count(*) > 0'}`;
 }

@@ -13,7 +13,7 @@ import {
 import { type Family, familyColumns, familyOf, namesOf } from './families.ts';
 import { derivedLabels, labelConditions } from './label-conditions.ts';
 import { LAYOUT_SQL, partsOf } from './point-shapes.ts';
-import { type Parameter, type Period, readAll, type SeriesTable, textIn } from './series-table.ts';
+import { type Parameter, type Period, readAllOrNone, type SeriesTable, textIn } from './series-table.ts';
 
 /** The rows of a metrics table that a selector may need. */
 export interface MetricRows {
@@ -103,8 +103,8 @@ export async function readStoredSeries(
       names && types.includes('string') ? `max(CAST(${sql} AS varchar))` : `any_value(${sql})`,
     ),
   ];
-  const found = await readAll(table, 'series', {
-    sql: (from, parameter) => `SELECT ${selected} FROM ${from}
+  const found = await readAllOrNone(table, 'series', {
+    sql: (from, parameter) => `SELECT ${selected.map((sql, index) => `${sql} AS c${index}`)} FROM ${from}
       WHERE ${rowsCondition(rows, parameter)} ${names ? `AND ${HAS_MEASUREMENTS}` : ''} GROUP BY ${groups}`,
     period,
     maxRows: maxSeries,

@@ -22,7 +22,7 @@ const NAME = 'target_info';
 
 interface Target {
   readonly labels: Labels;
-  /** JSON: the time of its first point in each minute. */
+  /** The time of its first point in each minute, with commas between. */
   readonly times: string;
 }
 
@@ -40,7 +40,7 @@ export function targetProvider(table: SeriesTable): SeriesProvider {
           const fromMs = Math.floor(period.fromMs / MINUTE_MS) * MINUTE_MS;
           const builder = new TrackSetsBuilder();
           for (const target of await readTargets(table, matchers, { ...period, fromMs }, true)) {
-            const times = Float64Array.from<number>(JSON.parse(target.times), Number);
+            const times = Float64Array.from(target.times.split(','), Number);
             const samples = resolved([{ times, values: times.map(() => 1) }], false);
             builder.add(NAME, false, { labels: target.labels, samples: within(samples, period) });
           }
@@ -71,7 +71,7 @@ async function readTargets(
     sql(from) {
       const source = `${from} WHERE NOT ${IS_VERBATIM} AND ${HAS_MEASUREMENTS}`;
       if (!withTimes) return `SELECT DISTINCT NULL, ${resource.join(', ')} FROM ${source}`;
-      return `SELECT json_format(CAST(array_agg(ms) AS json)), ${aliases} FROM (
+      return `SELECT listagg(CAST(ms AS varchar), ','), ${aliases} FROM (
         SELECT min(${TIME_MS}), ${resource.join(', ')} FROM ${source}
         GROUP BY ${TIME_MS} / ${MINUTE_MS}, ${resource.join(', ')}
       ) AS minutes (ms, ${aliases}) GROUP BY ${aliases}`;

@@ -113,12 +113,13 @@ describe('cost', () => {
     return lake.reads.slice(before);
   }
   const pointRows = (reads) =>
-    reads.filter(({ sql }) => sql.includes('array_agg')).flatMap(({ answer }) => answer.rows);
+    reads.filter(({ sql }) => sql.includes('listagg')).flatMap(({ answer }) => answer.rows);
 
   it('the engine returns only the series that are asked for', async () => {
     const ask = (matcher) => readsOf(() => lake.api().at(`sent_bytes_total{${matcher}}`, 30));
     expect(pointRows(await ask('host="a"'))).toHaveLength(1);
     expect(pointRows(await ask('host=~"(a|b)"'))).toHaveLength(2);
+    expect(pointRows(await ask('host=~"a.*|.*b"'))).toHaveLength(2);
     lower(prometheusLimits, 'maxUncountedRows', 0);
     expect(pointRows(await ask('host!~"[ab]+"'))).toHaveLength(1);
   });

@@ -14,7 +14,7 @@ describe('delta metrics', () => {
     expect(await api.at('increase(c_total[50s])', 60)).toEqual({ '': 3 });
     expect(await api.at('rate(c_total[10s])', 15)).toEqual({ '': 0.5 });
     expect(await api.at('increase(c_total[1h])', 3600)).toEqual({ '': 108 });
-    expect(lake.reads.at(-1).answer.rows[0][2]).toMatch(/^\[[\d.]+,108\.0\]$/);
+    expect(lake.reads.at(-1).answer.rows[0][2]).toMatch(/^\d+,108\.0$/);
   });
 
   it('deltas of several senders add up, and one that was sent twice counts once', async () => {

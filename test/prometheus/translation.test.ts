@@ -90,6 +90,40 @@ describe('OTLP', () => {
     expect(await api.at('g{unknown="x"}', 1)).toEqual({});
   });
 
+  it('what SQL leaves out for a matcher is never a series that satisfies it', async () => {
+    const api = lake.api('matchers');
+    const texts = ['a', 'a.b', 'a/b', 'a;b', 'b|', '(a)', 'a\\', 'a\nb'];
+    const requests = texts.flatMap((text, index) => {
+      const resource = { 'service.name': text, ...(index % 2 && { 'service.namespace': 'a' }) };
+      const points = texts.map((other, at) => point(0, 1, { 'x.y': text, ...(at % 2 && { x_y: other }) }));
+      return otlp([gauge('g', points)], resource).resourceMetrics;
+    });
+    await api.send({ resourceMetrics: requests });
+    const all = await api.data('series', { 'match[]': 'g' });
+    const patterns = [
+      'a',
+      'a.b',
+      'a\\.b',
+      'a/.*',
+      'a;a.+',
+      '(a|a/b)',
+      '(a)|(a;b)',
+      'a;b\\||a',
+      '.*\\\\',
+      '(?i)A',
+      'a;a\\.b|',
+      'x*a',
+    ];
+    for (const name of ['job', 'x_y'])
+      for (const pattern of patterns) {
+        const expected = all.filter((labels) =>
+          new RegExp(`^(?:${pattern.replace('(?i)A', 'a')})$`, 's').test(labels[name]),
+        );
+        const selector = `g{${name}=~${JSON.stringify(pattern)}}`;
+        expect(await api.data('series', { 'match[]': selector }), selector).toEqual(expected);
+      }
+  });
+
   it('reads keys past the column cap', async () => {
     const api = lake.api('wide');
     await api.send(otlp([gauge('filler', [point(0, 1, numberedKeys(1000))])]));
