@@ -1,12 +1,12 @@
 import { quote, RequestError } from '../errors.ts';
 import { queryLimits } from '../limits.ts';
 import { quotedName } from '../parseable/conditions.ts';
+import { openStream } from '../query/open-stream.ts';
 import type { EngineName } from '../query/query-engine.ts';
 import type { Caller, QueryAnswer, QueryService } from '../query/query-service.ts';
 import type { ParameterValue, TimeRange } from '../sql/compiled-query.ts';
 import { unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
-import { streamSnapshot } from '../streams/stream-snapshot.ts';
 import { initialSchema, type Signal } from '../table/built-in-columns.ts';
 import type { Tables } from '../table/tables.ts';
 import { RowTimes } from './row-times.ts';
@@ -50,15 +50,15 @@ export async function openSource(
 ): Promise<Source> {
   const deadline = Date.now() + Math.min(caller.waitMs ?? queryLimits.maxWaitMs, queryLimits.maxWaitMs);
   const from = quotedName(name);
-  const stream = caller.principal.mayUse(name) ? await streams.current(name) : undefined;
-  if (!stream && name !== signal) throw unknownStream(name);
-  if (!stream || stream.isUndecided)
+  const opened = caller.principal.mayUse(name) ? await openStream({ streams, tables }, name) : undefined;
+  if (!opened && name !== signal) throw unknownStream(name);
+  if (!opened || opened.stream.isUndecided)
     return { signal, schema: initialSchema(signal), from, times: new RowTimes(), read: async () => [] };
+  const { stream, snapshot } = opened;
   if (stream.signal !== signal && !(stream.signal === 'json' && signal === 'logs')) {
     const held = stream.signal === 'json' ? 'JSON events' : stream.signal;
     throw new RequestError(400, 'wrong_signal', `The stream ${quote(name)} holds ${held}, not ${signal}.`);
   }
-  const snapshot = await streamSnapshot(tables, stream);
   return {
     signal: stream.signal,
     schema: snapshot.schema,

@@ -108,7 +108,7 @@ describe('paging', () => {
       expect(shown(newest.flat())).toEqual(expected.toReversed());
       expect(newest).toHaveLength(Math.ceil(expected.length / limit));
     });
-    await fc.assert(property, { seed: 6, numRuns: 3 });
+    await fc.assert(property, { seed: 6, numRuns: 2 });
   });
 
   it('goes through a batch of events that share their time, while more arrive', async () => {

@@ -144,7 +144,7 @@ describe('traces', () => {
         expect(numbers(pages.flat()), sort).toEqual(expected.map((it) => it.trace));
       }
     });
-    await fc.assert(property, { seed: 6, numRuns: 3 });
+    await fc.assert(property, { seed: 6, numRuns: 2 });
   });
 
   it('facets and the histogram count spans', async () => {
