@@ -1,20 +1,29 @@
 import type { CompanionContent, CompanionKind, CompanionSource } from '../companions/companion-kind.ts';
 import { filesRelation } from '../duckdb/files-relation.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
-import { signals } from '../table/built-in-columns.ts';
-import { type Layout, latencyFormat, layouts, totalsFormat, totalsOfRow } from './aggregate-format.ts';
+import { type Signal, signals } from '../table/built-in-columns.ts';
+import {
+  type AggregateFormat,
+  type Layout,
+  latencyFormats,
+  layouts,
+  totalsFormat,
+  totalsOfRow,
+} from './aggregate-format.ts';
 import { buildAggregate, type SingleRows } from './build-aggregate.ts';
 import { buildTimeline } from './build-timeline.ts';
 import { aggregateLimits } from './limits-aggregates.ts';
 import { timelineFormat } from './timeline.ts';
 
+const aggregateKind = (format: AggregateFormat, own: readonly Signal[]): CompanionKind => ({
+  ...format,
+  signals: own,
+  build: ofRows((source, rows) => buildAggregate(source, rows, format)),
+});
+
 export const aggregateCompanions: readonly CompanionKind[] = [
-  { ...totalsFormat, signals, build: ofRows((source, rows) => buildAggregate(source, rows, totalsFormat)) },
-  {
-    ...latencyFormat,
-    signals: ['traces'],
-    build: ofRows((source, rows) => buildAggregate(source, rows, latencyFormat)),
-  },
+  aggregateKind(totalsFormat, signals),
+  ...latencyFormats.map((format) => aggregateKind(format, ['traces'])),
   { ...timelineFormat, signals: ['logs', 'traces'], build: ofRows(buildTimeline) },
 ];
 

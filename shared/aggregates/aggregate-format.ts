@@ -9,10 +9,26 @@ import { binSql } from './latency-sketch.ts';
  * It has the dimensions and the time columns under their own names, so a query's conditions and groups
  * apply to it unchanged. docs/aggregates.md describes the format; changing it takes a new version.
  */
-export const totalsFormat = { name: 'totals', version: 1 } as const satisfies CompanionFormat;
-/** The same rows, split by `$bin`. The measure's totals stay whole, on the row of the lowest bin. */
-export const latencyFormat = { name: 'latency', version: 1 } as const satisfies CompanionFormat;
-export type AggregateFormat = typeof totalsFormat | typeof latencyFormat;
+export interface AggregateFormat extends CompanionFormat {
+  readonly name: 'totals' | 'latency' | 'hourly-latency';
+  /** Each divides the next. A file's aggregate has the first at which it is small, and names it in its note. */
+  readonly bucketSeconds: readonly number[];
+  /** Whether rows are split by `$bin`. The measure's totals then stay whole, on the row of the lowest bin. */
+  readonly hasBins: boolean;
+}
+
+export const totalsFormat: AggregateFormat = {
+  name: 'totals',
+  version: 1,
+  bucketSeconds: [60, 300, 3600],
+  hasBins: false,
+};
+
+/** Bins make many rows, so a query that needs no finer time than hours gets an aggregate of its own. */
+export const latencyFormats: readonly AggregateFormat[] = [
+  { name: 'hourly-latency', version: 1, bucketSeconds: [3600], hasBins: true },
+  { name: 'latency', version: 1, bucketSeconds: [60, 300], hasBins: true },
+];
 
 export interface Layout {
   readonly dimensions: readonly string[];
@@ -32,6 +48,7 @@ export const layouts: Readonly<Record<Signal, Layout>> = {
     dimensions: [
       'metric_name',
       'service_name',
+      'scope_name',
       'metric_type',
       'metric_unit',
       'metric_description',
@@ -50,14 +67,14 @@ export function keysOf({ dimensions, presence }: Layout): string[] {
 /** `$count` is of rows, and `$values` of those whose measure is not null. No key's column can have these names. */
 export type TotalName = '$count' | '$values' | '$sum' | '$min' | '$max' | '$bin';
 
-export function totalColumns({ measure }: Layout, format: AggregateFormat): TableColumn[] {
+export function totalColumns({ measure }: Layout, hasBins: boolean): TableColumn[] {
   const column = (name: TotalName, type: TableColumn['type'] = 'int'): TableColumn => ({ name, type });
   if (!measure) return [column('$count')];
   return [
     column('$count'),
     column('$values'),
     ...(['$sum', '$min', '$max'] as const).map((name) => column(name, measure.type)),
-    ...(format === latencyFormat ? [column('$bin')] : []),
+    ...(hasBins ? [column('$bin')] : []),
   ];
 }
 
@@ -70,9 +87,6 @@ export function totalsOfRow({ presence, measure }: Layout): Map<string, string> 
   totals.set('$values', `CAST(${value} IS NOT NULL AS BIGINT)`).set('$bin', binSql(value));
   return totals.set('$sum', value).set('$min', value).set('$max', value);
 }
-
-/** Each divides the next. A file's aggregate has the first at which it is small, and names it in its note. */
-export const bucketSeconds = [60, 300, 3600] as const;
 
 /**
  * Where a bucket's slices begin, in nanoseconds. Its first nanosecond and its first millisecond are kept apart,

@@ -1,14 +1,7 @@
 import type { CompanionContent, CompanionSource } from '../companions/companion-kind.ts';
 import { copyToParquet } from '../companions/copy-to-parquet.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
-import {
-  type AggregateFormat,
-  bucketSeconds,
-  keysOf,
-  type Layout,
-  latencyFormat,
-  sliceStarts,
-} from './aggregate-format.ts';
+import { type AggregateFormat, keysOf, type Layout, sliceStarts } from './aggregate-format.ts';
 import { aggregateLimits } from './limits-aggregates.ts';
 
 /** A file's rows, each in the form of an aggregate's. */
@@ -27,20 +20,20 @@ export async function buildAggregate(
   format: AggregateFormat,
 ): Promise<CompanionContent | undefined> {
   const { connection, size, rowCount } = source;
+  const maxRows = rowCount * aggregateLimits.maxRowShare;
   const keys = keysOf(layout).map(sqlName);
-  const groups = [...keys, ...(format === latencyFormat ? ['"$bin"'] : [])].join(', ');
+  const groups = [...keys, ...(format.hasBins ? ['"$bin"'] : [])].join(', ');
   let narrower = relation;
-  for (const seconds of bucketSeconds) {
+  for (const seconds of format.bucketSeconds) {
     // A slice is dated within the file's own span, so only a file that spans an instant can have rows on both sides of it.
     const time = `greatest(${sliceSql(seconds)}, ${earliest}) AS p_time_ns`;
     const slices = `SELECT ${time}, ${groups}, ${totalsSql(layout)} FROM ${narrower} GROUP BY ALL`;
     await connection.run(`CREATE OR REPLACE TEMP TABLE slices AS ${slices}`);
     narrower = 'slices';
+    if (Number((await connection.runAndReadAll('SELECT count(*) FROM slices')).value(0, 0)) > maxRows)
+      continue;
+    if (await overflows(source, layout, keys)) return undefined;
     const stored = storedSql(layout, format, keys);
-    const facts = await connection.runAndReadAll(`SELECT count(*), ${overflowSql(layout)} FROM (${stored})`);
-    const [rows, overflows] = facts.getRows().flat();
-    if (overflows) return undefined;
-    if (Number(rows) > rowCount * aggregateLimits.maxRowShare[format.name]) continue;
     const bytes = await copyToParquet(source, `${stored} ORDER BY p_time_ns, ${groups}`);
     if (bytes.length <= size * aggregateLimits.maxByteShare[format.name])
       return { bytes, note: String(seconds) };
@@ -70,20 +63,30 @@ function storedSql({ measure }: Layout, format: AggregateFormat, keys: readonly 
   const slice = `PARTITION BY p_time_ns, ${keys.join(', ')}`;
   const total = (merge: string, name: string, type: string): string => {
     const onLowestBin = `if(row_number() OVER (${slice} ORDER BY "$bin") = 1, ${merge}("${name}") OVER (${slice}), NULL)`;
-    return `TRY_CAST(${format === latencyFormat ? onLowestBin : `"${name}"`} AS ${type}) AS "${name}"`;
+    return `CAST(${format.hasBins ? onLowestBin : `"${name}"`} AS ${type}) AS "${name}"`;
   };
   if (measure) {
     const type = measure.type === 'int' ? 'BIGINT' : 'DOUBLE';
     selected.push(total('sum', '$values', 'BIGINT'), total('sum', '$sum', type));
     selected.push(total('min', '$min', type), total('max', '$max', type));
   }
-  if (format === latencyFormat) selected.push('"$bin"');
+  if (format.hasBins) selected.push('"$bin"');
   return `SELECT ${selected.join(', ')} FROM slices`;
 }
 
 /** Whether finite values add up to more than their type holds. Their average, or their sum scaled down, may not. */
-function overflowSql({ measure }: Layout): string {
-  return measure
-    ? 'bool_or(isfinite("$min") AND isfinite("$max") AND NOT coalesce(isfinite("$sum"), false))'
-    : 'false';
+async function overflows(
+  { connection }: CompanionSource,
+  { measure }: Layout,
+  keys: readonly string[],
+): Promise<boolean> {
+  if (!measure) return false;
+  const isTooLarge =
+    measure.type === 'int'
+      ? 'TRY_CAST(sum("$sum") AS BIGINT) IS NULL AND sum("$values") > 0'
+      : 'NOT isfinite(sum("$sum")) AND isfinite(min("$min")) AND isfinite(max("$max"))';
+  const found = await connection.runAndReadAll(
+    `SELECT 1 FROM slices GROUP BY p_time_ns, ${keys.join(', ')} HAVING ${isTooLarge} LIMIT 1`,
+  );
+  return found.currentRowCount > 0;
 }

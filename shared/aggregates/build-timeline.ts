@@ -1,13 +1,16 @@
 import type { CompanionContent, CompanionSource } from '../companions/companion-kind.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
+import { toMilliseconds } from '../sql/values/instants.ts';
 import { keysOf } from './aggregate-format.ts';
 import type { SingleRows } from './build-aggregate.ts';
 import { aggregateLimits } from './limits-aggregates.ts';
 import { encodeTimeline, type Group } from './timeline.ts';
 
+const GROUPS = 2 ** 16;
+
 export async function buildTimeline(
   { connection, size, rowCount }: CompanionSource,
-  { layout, relation: rows }: SingleRows,
+  { layout, relation: rows, earliest }: SingleRows,
 ): Promise<CompanionContent | undefined> {
   const keys = keysOf(layout).map(sqlName);
   const { maxTimelineGroups, maxByteShare } = aggregateLimits;
@@ -23,16 +26,21 @@ export async function buildTimeline(
   if (groups.length > maxTimelineGroups) return undefined;
 
   const isSame = keys.map((key) => `r.${key} IS NOT DISTINCT FROM g.${key}`);
+  // One number for each row, since handing values over takes longer than all the rest.
+  const firstMs = toMilliseconds(earliest);
   const result = await connection.stream(
-    `SELECT CAST(p_time_ns // 1000000 AS DOUBLE), CAST(number AS INTEGER)
-    FROM ${rows} r JOIN timeline_groups g ON ${isSame.join(' AND ')} ORDER BY 1, 2`,
+    `SELECT CAST((p_time_ns // 1000000 - ${firstMs}) * ${GROUPS} + number AS DOUBLE)
+    FROM ${rows} r JOIN timeline_groups g ON ${isSame.join(' AND ')} ORDER BY 1`,
   );
   const [times, groupNumbers] = [new Float64Array(rowCount), new Uint16Array(rowCount)];
   let filled = 0;
   for await (const chunk of result) {
-    times.set(chunk.getColumnValues(0).map(Number), filled);
-    groupNumbers.set(chunk.getColumnValues(1).map(Number), filled);
-    filled += chunk.rowCount;
+    const vector = chunk.getColumnVector(0);
+    for (let row = 0, count = chunk.rowCount; row < count; row++, filled++) {
+      const packed = Number(vector.getItem(row));
+      times[filled] = firstMs + Math.floor(packed / GROUPS);
+      groupNumbers[filled] = packed % GROUPS;
+    }
   }
   // A stream that fails midway just ends.
   if (filled !== rowCount) throw new Error(`A timeline got ${filled} of its file's ${rowCount} rows.`);

@@ -1,8 +1,8 @@
 export const aggregateLimits = {
   /** A companion's size as a share of its file's. Beyond: wider buckets, or no companion. */
-  maxByteShare: { totals: 0.015, latency: 0.04, timeline: 0.1 },
+  maxByteShare: { totals: 0.015, 'hourly-latency': 0.015, latency: 0.04, timeline: 0.1 },
   /** Its rows as a share of its file's, since reading takes time by the row. Beyond: as above. */
-  maxRowShare: { totals: 0.5, latency: 0.125 },
+  maxRowShare: 0.4,
   /** Different time buckets and instants by which one SELECT tells rows apart. Beyond: it reads data files. */
   maxBoundaries: 16,
   /** Combinations of dimensions in one file, which a timeline's header lists. Beyond: no timeline. */

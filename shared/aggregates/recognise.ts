@@ -2,7 +2,7 @@ import { functionsByName } from '../sql/functions/catalog.ts';
 import { operandsOf, partsOf, windowOperands } from '../sql/parse/operands.ts';
 import type { Call, Expression } from '../sql/parse/syntax.ts';
 import type { Reduction } from '../sql/reduction.ts';
-import { type AggregateFormat, type Layout, latencyFormat, totalsFormat } from './aggregate-format.ts';
+import type { Layout } from './aggregate-format.ts';
 import { call, constant, total } from './forms.ts';
 import { aggregateLimits } from './limits-aggregates.ts';
 import { binsPerBucket, measureViewOf } from './measure-view.ts';
@@ -12,10 +12,10 @@ import type { Boundary } from './time-view.ts';
 
 /** How aggregates answer one SELECT. */
 export interface Recognition {
-  readonly format: AggregateFormat;
   /** Between these instants, the SELECT treats all times alike. */
   readonly boundaries: readonly Boundary[];
   readonly replacements: ReadonlyMap<Expression, Expression>;
+  readonly needsBins: boolean;
   readonly hasPercentiles: boolean;
   /** Whether it leaves the measure unread. */
   readonly onlyCounts: boolean;
@@ -42,9 +42,9 @@ export function recognise(reduction: Reduction, layout: Layout): Recognition | u
     ).values(),
   ];
   if (boundaries.length > aggregateLimits.maxBoundaries) return undefined;
-  const format = reads.bins || reads.percentiles ? latencyFormat : totalsFormat;
-  const onlyCounts = format === totalsFormat && !reads.totals;
-  return { format, boundaries, replacements, hasPercentiles: reads.percentiles, onlyCounts };
+  const needsBins = reads.bins || reads.percentiles;
+  const onlyCounts = !needsBins && !reads.totals;
+  return { boundaries, replacements, needsBins, hasPercentiles: reads.percentiles, onlyCounts };
 }
 
 /** Positions, bare aliases and unused windows were never bound, and are left out. */

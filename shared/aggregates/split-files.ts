@@ -4,7 +4,7 @@ import { floorTo } from '../sql/values/instants.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
-import { sliceStarts } from './aggregate-format.ts';
+import { latencyFormats, sliceStarts, totalsFormat } from './aggregate-format.ts';
 import type { CountedRows } from './count-edges.ts';
 import type { Recognition } from './recognise.ts';
 
@@ -43,13 +43,20 @@ export function splitFiles(
     return typeof value === 'bigint' ? value : undefined;
   };
   const needed = { first: bound('>='), last: bound('<=') };
+  const formats = recognition.needsBins ? latencyFormats : [totalsFormat];
   for (const file of files) {
-    const companion = companionOf(file, recognition.format);
-    const edges = companion && edgesOf(file, schema, companion.note, needed, recognition);
-    if (!companion || !edges) {
+    const usable = formats.flatMap((format) => {
+      const companion = companionOf(file, format);
+      const edges = companion && edgesOf(file, schema, companion.note, needed, recognition);
+      return companion && edges ? [{ companion, edges }] : [];
+    });
+    // The widest buckets are the fewest rows, but the narrowest leave the least to the file itself.
+    const chosen = usable.find(({ edges }) => edges.length === 0) ?? usable.at(-1);
+    if (!chosen) {
       plain.push(file);
       continue;
     }
+    const { companion, edges } = chosen;
     const id = edges.map(({ start, end }) => `${start}-${end}`).join();
     const group = answered.get(id) ?? { files: [], aggregates: [], edges };
     group.files.push(file);

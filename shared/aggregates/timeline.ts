@@ -33,7 +33,7 @@ export function encodeTimeline(
   const entries: [number, number][] = [];
   for (let start = 0; start < times.length; start += ROWS_PER_BLOCK) {
     const own = times.subarray(start, start + ROWS_PER_BLOCK);
-    const steps = Uint32Array.from(own, (time, row) => time - (own[row - 1] ?? time));
+    const steps = new Uint32Array(own.map((time, row) => (row === 0 ? 0 : time - (own[row - 1] ?? 0))));
     const planes = [
       ...planesOf(steps, TIME_PLANES),
       ...planesOf(groupNumbers.subarray(start, start + own.length), GROUP_PLANES),
@@ -66,9 +66,9 @@ export function visitBlock(
   const planes = inflateSync(bytes);
   const rows = planes.length / (TIME_PLANES + GROUP_PLANES);
   let ms = firstMs;
+  const planeAt = (plane: number, row: number): number => planes[plane * rows + row] ?? 0;
   for (let row = 0; row < rows; row++) {
-    const byte = (plane: number): number => planes[plane * rows + row] ?? 0;
-    ms += byte(0) | (byte(1) << 8) | (byte(2) << 16) | (byte(3) << 24);
-    visit(ms, byte(4) | (byte(5) << 8));
+    ms += planeAt(0, row) | (planeAt(1, row) << 8) | (planeAt(2, row) << 16) | (planeAt(3, row) << 24);
+    visit(ms, planeAt(4, row) | (planeAt(5, row) << 8));
   }
 }

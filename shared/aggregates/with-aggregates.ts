@@ -100,7 +100,7 @@ function rewrite(compiled: CompiledQuery, answered: readonly Answered[]): Compil
     return compiled.rewritten({
       expressions: new Map(answered.flatMap(({ recognition }) => [...recognition.replacements])),
       columns: new Map(
-        answered.map((it) => [it.reduction.mention, totalColumns(it.layout, it.recognition.format)]),
+        answered.map((it) => [it.reduction.mention, totalColumns(it.layout, it.recognition.needsBins)]),
       ),
       functions: sketchFunctions,
     });

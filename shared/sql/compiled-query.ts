@@ -56,6 +56,8 @@ export interface TableScan {
   readonly columns: readonly TableColumn[];
   /** From the time range and from the query's own conditions. */
   readonly filters: readonly ScanFilter[];
+  /** Its rows are sorted with the newest first, so with a LIMIT, reading new files first lets old ones be skipped. */
+  readonly wantsNewest?: boolean;
   readonly searches: readonly SearchTest[];
 }
 

@@ -82,7 +82,7 @@ export async function openLake() {
 
   /** Tells the builder that the file is just too small for each narrower width. */
   async function buildAt(kind, file, seconds: number, size = 1e12) {
-    if (kind.name === 'timeline') return kind.build({ ...file, size });
+    if (kind.name === 'timeline' || kind.name === 'hourly-latency') return kind.build({ ...file, size });
     const content = await kind.build({ ...file, size, rowCount: 1e9 });
     if (!content || content.note === String(seconds)) return content;
     return buildAt(kind, file, seconds, (content.bytes.length - 1) / aggregateLimits.maxByteShare[kind.name]);

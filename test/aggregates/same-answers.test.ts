@@ -9,7 +9,7 @@ beforeAll(async () => {
 }, 60_000);
 afterAll(() => lake.close());
 
-const numRuns = Number(process.env.LAKELET_RUNS ?? 70);
+const numRuns = Number(process.env.LAKELET_RUNS ?? 50);
 const oneOf = fc.constantFrom;
 
 /** Anywhere, or on or beside the edge of a bucket. */

@@ -178,3 +178,10 @@ describe('a predicate', () => {
     expect(() => compile(where)).toThrow(expect.objectContaining({ status: 400 })),
   );
 });
+
+it('a scan wants the newest files first only when its rows are sorted so', async () => {
+  const wanted = async (order: string) =>
+    (await lake.compile(`SELECT p_timestamp AS at FROM logs ORDER BY ${order} LIMIT 5`)).scans[0].wantsNewest;
+  const orders = ['at DESC', 'p_time_ns DESC, 1', 'p_timestamp', 'service_name DESC, at DESC'];
+  expect(await Promise.all(orders.map(wanted))).toEqual([true, true, false, false]);
+});

@@ -1,6 +1,6 @@
 import type { Select, SortItem } from '../parse/syntax.ts';
 import { SqlError } from '../sql-error.ts';
-import { clause, type Sql, sql } from '../values/sql-text.ts';
+import { clause, dialects, type Sql, sql } from '../values/sql-text.ts';
 import { typed, type Value } from '../values/value.ts';
 import { resolveColumn } from './bind-column.ts';
 import { bindCondition, bindExpression } from './bind-expression.ts';
@@ -65,7 +65,9 @@ export function bindSelect(
     return column;
   };
   const fields = selected.map(expose);
-  const sortFields = sortItems.map(expose);
+  const sortFields = (keepsRows ? sortItems.map(byBareColumn) : sortItems).map(expose);
+  const firstKey = keepsRows && orderBy[0]?.descending ? sortItems[0]?.read().stored : undefined;
+  if (firstKey?.name === 'p_timestamp' || firstKey?.name === 'p_time_ns') firstKey.wantNewest?.();
   if (isGrouped) scope.checkGrouping();
   const stream = from?.stream;
   if (stream && !keepsRows) {
@@ -82,6 +84,12 @@ export function bindSelect(
     fields,
     sortFields,
   };
+}
+
+function byBareColumn(item: Selected): Selected {
+  const value = item.read();
+  const bare = value.sortsAs?.();
+  return bare ? { name: '', at: item.at, read: () => typed(value.type, dialects(value, bare)) } : item;
 }
 
 function aliasValue(item: Selected | undefined): Value | undefined {

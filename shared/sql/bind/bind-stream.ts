@@ -1,7 +1,7 @@
 import type { TableColumn } from '../../table/columns.ts';
 import type { RowTest, ScanFilter, SearchTest, TableScan } from '../compiled-query.ts';
 import type { Name } from '../parse/syntax.ts';
-import { clause, quoted, type Sql, sql } from '../values/sql-text.ts';
+import { clause, dialects, quoted, type Sql, sql } from '../values/sql-text.ts';
 import type { Compilation } from './compilation.ts';
 import { customPartitionColumns, partitionFilterSql, printedPartitionFilters } from './partition-filters.ts';
 import { once, Projection } from './projection.ts';
@@ -25,13 +25,18 @@ export function bindStream(mention: Name, compilation: Compilation): Source {
   const restrict = (test: RowTest): void =>
     void (isScanFilter(test) ? filters.push(test) : searches.push(test));
 
+  let wantsNewest = false;
+  const wantNewest = (): void => {
+    wantsNewest = true;
+  };
+
   const fields = streamFields(schema, {
     raw: (column: TableColumn) => {
       used.add(column.name);
       return raw(column.name);
     },
     expose: (text) => sql`${alias}.${projection.add(text)}`,
-    stored: (column) => ({ name: column.name, owner: alias, restrict }),
+    stored: (column) => ({ name: column.name, owner: alias, restrict, wantNewest }),
   });
 
   const scan = once((): TableScan => {
@@ -43,21 +48,23 @@ export function bindStream(mention: Name, compilation: Compilation): Source {
       columns: [...schema.columns, ...customPartitionColumns(schema)].filter((it) => used.has(it.name)),
       filters: scanFilters(filters),
       searches,
+      wantsNewest,
     };
   });
   compilation.scans.push(scan);
-  const where = compilation.later(() =>
-    clause(
-      'WHERE',
-      [
-        ...printedFilters(filters).map((filter) => filterSql(filter, raw(filter.column))),
-        ...printedPartitionFilters(filters, schema).map((filter) =>
-          partitionFilterSql(filter, raw(filter.column)),
-        ),
-      ],
-      ' AND ',
-    ),
-  );
+  const whereOf = (onTime: readonly ScanFilter[]): Sql => {
+    const onPartitions = printedPartitionFilters(filters, schema);
+    const conditions = [
+      ...onTime.map((filter) => filterSql(filter, raw(filter.column))),
+      ...onPartitions.map((filter) => partitionFilterSql(filter, raw(filter.column))),
+    ];
+    return clause('WHERE', conditions, ' AND ');
+  };
+  const where = compilation.later(() => {
+    const onTime = printedFilters(filters);
+    // DuckDB gets files that are already pruned, and would only decode more columns to learn the same.
+    return dialects(whereOf(onTime), whereOf(onTime.filter(({ column }) => column === 'p_time_ns')));
+  });
   return {
     sql: sql`(SELECT ${projection.sql} FROM ${compilation.later(scan)} AS "s"${where}) AS ${alias}`,
     fields,

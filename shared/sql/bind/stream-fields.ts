@@ -61,6 +61,7 @@ function columnField(column: TableColumn, schema: TableSchema, access: ColumnAcc
   const read = (): Value => ({
     ...typed(type, access.expose(readRaw(column, access))),
     stored: storedOf(column, schema, access),
+    sortsAs: column.type === 'timestamp' ? once(() => access.expose(access.raw(column))) : undefined,
   });
   return { name: column.name, type, isBuiltIn: !column.key, read: once(read) };
 }

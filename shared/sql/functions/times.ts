@@ -10,7 +10,7 @@ import {
   toMilliseconds,
   truncateInstant,
 } from '../values/instants.ts';
-import { sql } from '../values/sql-text.ts';
+import { dialects, sql } from '../values/sql-text.ts';
 import { fill, sharing } from '../values/template.ts';
 import {
   addInterval,
@@ -95,7 +95,13 @@ const bin: Build = ([stride, time, origin]) => {
   const start = origin.type.kind === 'unknown' ? instantOf(TIMESTAMP, 0n) : origin;
   const text = sharing([stride, time, start], ([width, it, from]) => {
     const past = arithmetic('%', { ...arithmetic('-', it, from), type: BIGINT }, { ...width, type: BIGINT });
-    return addInterval(it, typed({ kind: DURATION }, sql`(- ((${past} + ${width}) % ${width}))`));
+    const general = addInterval(it, typed({ kind: DURATION }, sql`(- ((${past} + ${width}) % ${width}))`));
+    const [length, first] = [width.constant, from.constant];
+    if (typeof length !== 'bigint' || length <= 0n || typeof first !== 'bigint') return general;
+    if (it.constant !== undefined || first % MILLISECOND !== 0n) return general;
+    // Integers take DuckDB half the time of intervals.
+    const [step, since] = [length * 1000n, sql`(epoch_us(${it}) - (${first / 1000n}))`];
+    return dialects(general, sql`make_timestamp(epoch_us(${it}) - (${since} % ${step} + ${step}) % ${step})`);
   });
   return typed(time.type, text);
 };

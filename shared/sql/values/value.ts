@@ -15,6 +15,8 @@ export interface StoredColumn {
   /** The FROM item through which it is read, so that outer joins can tell their sides apart. */
   readonly owner: object;
   readonly restrict: (filter: RowTest) => void;
+  /** Sets `wantsNewest` on its scan. */
+  readonly wantNewest?: () => void;
 }
 
 export interface Condition {
@@ -32,6 +34,8 @@ export interface Value extends Sql {
   /** Ways to read a mixed value as a number that are quicker than parsing its text. */
   readonly views?: { readonly whole: () => Sql; readonly double: () => Sql };
   readonly stored?: StoredColumn;
+  /** A bare column that sorts as this value does. DuckDB skips row groups for a LIMIT only by such a one. */
+  readonly sortsAs?: () => Sql;
   /** What holds whenever this value is true. */
   readonly conditions?: readonly Condition[];
   /** The same for a number, whenever it is above zero. */
