@@ -1,5 +1,6 @@
 import type { ScanFilter } from '../sql/compiled-query.ts';
 import { numberIn } from '../sql/values/mixed.ts';
+import type { TableSchema } from '../table/columns.ts';
 import type { Bound, DataFile, FileStatistics, Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
 
@@ -83,4 +84,10 @@ function compare(bound: Bound | undefined, value: Bound): number {
   }
   if (bound === undefined || typeof bound === 'string' || typeof value === 'string') return Number.NaN;
   return bound < value ? -1 : bound > value ? 1 : Number(bound) - Number(value);
+}
+
+export function newestFirst(files: readonly DataFile[], schema: TableSchema): DataFile[] {
+  const lastMs = (file: DataFile): number =>
+    Number(parseStatistics(file, schema).columns.get('p_timestamp')?.max ?? 0);
+  return files.toSorted((a, b) => lastMs(b) - lastMs(a));
 }
