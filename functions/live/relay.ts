@@ -92,28 +92,26 @@ export class Relay {
 
   private async visit({ id, hasRecord, commandKeys }: ListedConnection): Promise<void> {
     const { connections } = this.services;
-    const record = hasRecord && !this.served.has(id) && (await connections.update(id, { isServed: true }));
-    if (record) await this.takeOn(id, record);
-    if (commandKeys.length === 0) return;
     try {
+      if (hasRecord && !this.served.has(id)) await this.takeOn(id);
+      if (commandKeys.length === 0) return;
       const texts = await connections.takeCommands(commandKeys);
       const served = this.served.get(id);
       if (!served || !texts.every((text) => served.inbox.add(text))) await this.end(id);
     } catch (error) {
-      // The messages may be gone, and a client must not wait for ever for their answers.
+      // Its messages may be gone, and it must not wait for ever for their answers, or hold up the others.
       await this.end(id, error);
     }
   }
 
-  private async takeOn(id: string, record: ConnectionRecord): Promise<void> {
-    if (Date.now() - record.connectedAt > tailLimits.maxGatewayConnectionMs) await this.end(id);
-    else if (!record.isServed) this.serve(id, record);
+  private async takeOn(id: string): Promise<void> {
+    const record = await this.services.connections.update(id, { isServed: true });
+    if (!record) return;
     // The relay before this one died, and only the client knows what it was sent.
-    else
-      await this.end(
-        id,
-        new UnavailableError('The tail was interrupted. Connect again with the last cursor.'),
-      );
+    if (record.isServed)
+      throw new UnavailableError('The tail was interrupted. Connect again with the last cursor.');
+    if (Date.now() - record.connectedAt > tailLimits.maxGatewayConnectionMs) await this.end(id);
+    else this.serve(id, record);
   }
 
   private serve(id: string, { holder, state }: ConnectionRecord): void {

@@ -5,11 +5,10 @@ import { logOf } from '../logs/log-of.ts';
 import { timestampValue } from '../query/values.ts';
 import type { ParameterValue } from '../sql/compiled-query.ts';
 import { spanOf } from '../traces/span-of.ts';
+import { modelKeys } from '../traces/span-search.ts';
 import { type Channel, parseChannel, type Subscription } from './channels.ts';
 import type { CommitFiles, Feed } from './commit-reader.ts';
 import { fitPayload } from './fit-payload.ts';
-
-const modelKeys = ['gen_ai.request.model', 'gen_ai.response.model'];
 
 /** For each type of message: the keys that a channel's subject is looked for in, and its payload. */
 const shapes: Record<

@@ -44,9 +44,12 @@ it('rows reach a WebSocket and a gathered event stream, and the relay stops with
 it('Athena answers the slices of a streamed query', async () => {
   await lakelet.write('sliced', logsRequest(['a', 'b'], Date.UTC(2026, 0, 15, 12, 30)));
   const sql = "SELECT date_trunc('hour', p_timestamp), count(*) FROM sliced GROUP BY 1";
+  // A plain query can be polled while Trino warms up, which may take longer than a slice may.
+  const { rows } = await lakelet.query(sql, { engine: 'athena' });
+  expect(rows).toEqual([['2026-01-15T12:00:00.000Z', 2]]);
   const response = await lakelet.sendJson('POST', '/api/v1/query/stream', { sql, engine: 'athena' });
   expect((await eventsOf(response).ended).at(-1)).toMatchObject({
     type: 'done',
-    payload: { rows: [['2026-01-15T12:00:00.000Z', 2]] },
+    payload: { rows },
   });
 });
