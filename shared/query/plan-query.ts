@@ -1,17 +1,15 @@
-import { isDeepStrictEqual } from 'node:util';
 import { withAggregates } from '../aggregates/with-aggregates.ts';
 import type { Principal } from '../auth/identity.ts';
 import { IndexReader, type IndexSource } from '../indexes/index-reader.ts';
 import { pruneByIndexes } from '../indexes/prune-by-indexes.ts';
 import { compileQuery } from '../sql/compile-query.ts';
 import type { CompileRequest, SqlCatalog, TableScan } from '../sql/compiled-query.ts';
-import { type Stream, tableFolder } from '../streams/stream.ts';
+import { tableFolder } from '../streams/stream.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
-import { streamSnapshot } from '../streams/stream-snapshot.ts';
 import { visibleNames } from '../streams/visible-streams.ts';
 import type { TableSchema } from '../table/columns.ts';
-import type { Snapshot } from '../table/snapshot.ts';
 import type { Tables } from '../table/tables.ts';
+import { type OpenStream, openStream } from './open-stream.ts';
 import { newestFirst, pruneByPartition, pruneByStatistics } from './prune-files.ts';
 import type { QueryPlan, ScanInput } from './query-engine.ts';
 
@@ -20,11 +18,6 @@ export interface Lake {
   readonly tables: Tables;
   /** Where indexes are read. What is kept of them in memory lives as long as this. */
   readonly files: IndexSource;
-}
-
-interface OpenStream {
-  readonly stream: Stream;
-  readonly snapshot: Snapshot;
 }
 
 /** Checks a query against the caller's streams, and works out which files it needs. */
@@ -103,14 +96,6 @@ class CallerCatalog implements SqlCatalog {
   }
 
   private async load(name: string): Promise<OpenStream | undefined> {
-    if (!this.principal.mayUse(name)) return undefined;
-    const { streams, tables } = this.lake;
-    // A stream seldom changes, so its log is read beside its record, which saves a round trip.
-    const former = streams.lastKnown(name);
-    const early = former && streamSnapshot(tables, former).catch(() => undefined);
-    const stream = await streams.current(name);
-    if (!stream) return undefined;
-    const snapshot = isDeepStrictEqual(stream, former) ? await early : undefined;
-    return { stream, snapshot: snapshot ?? (await streamSnapshot(tables, stream)) };
+    return this.principal.mayUse(name) ? openStream(this.lake, name) : undefined;
   }
 }

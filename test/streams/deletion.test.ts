@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { fileSourceOf } from '../../shared/duckdb/file-source.ts';
 import { UnavailableError } from '../../shared/errors.ts';
 import { Ingestor } from '../../shared/ingest/ingestor.ts';
 import { deletionLimits, upkeepLimits } from '../../shared/limits.ts';
@@ -26,7 +27,15 @@ function scene() {
   };
   const errors = [];
   const monitor = { ...silentMonitor, error: (_message, { error }) => errors.push(error) };
-  const upkeep = createUpkeep({ store, clock, catalog, monitor, tables: new Tables(store, { clock }) });
+  const rewriter = { buildCompanions: async () => new Map() };
+  const upkeep = createUpkeep({
+    store,
+    clock,
+    catalog,
+    monitor,
+    rewriter,
+    tables: new Tables(store, { clock }),
+  });
   return {
     ...base,
     api,
@@ -142,7 +151,11 @@ describe('batches', () => {
 it('a warm process never queries the table of a deleted stream', async () => {
   const { api, batch, write, remove, store, clock } = scene();
   await write(await batch('old'));
-  const lake = { streams: new StreamRegistry(store, clock), tables: new Tables(store, { clock }) };
+  const lake = {
+    files: fileSourceOf(store),
+    streams: new StreamRegistry(store, clock),
+    tables: new Tables(store, { clock }),
+  };
   const request = { sql: 'SELECT body FROM logs', now: 0, maxRows: 1, maxBytes: 1000 };
   const files = async () => (await planQuery(lake, { mayUse: () => true }, request)).fileSizes.size;
   expect(await files()).toBe(1);
