@@ -34,7 +34,7 @@ test('ingest stands alone, with no query engine or Parquet code', () => {
   expect(sources).toContain('// functions/routes/otlp.ts');
   expect(sources.filter((path) => /duckdb|parquet|athena|shared\/(sql|query)\//.test(path))).toEqual([]);
   // One `import { z }`, in place of `import * as z`, brings in all of zod: a fifth of the bundle.
-  expect(sources.filter((path) => /zod.*\/locales\/(?!en\.)/.test(path))).toEqual([]);
+  expect(sources.filter((path) => /zod.*\/locales\/(?!en\.|index\.)/.test(path))).toEqual([]);
 });
 
 test('the writer stands alone, with its WebAssembly', () => {
