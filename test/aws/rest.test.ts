@@ -40,6 +40,8 @@ beforeAll(async () => {
     await lakelet.accept('large', spansRequest(spans), 'traces');
   }
   await lakelet.drained();
+  // Trino's first query can outlast a request, and only this route can be polled.
+  await lakelet.query('SELECT * FROM logs ORDER BY p_time_ns LIMIT 1');
 });
 
 it.each([
