@@ -1,7 +1,7 @@
 import type { SourceServices } from '../../shared/explore/source.ts';
 import type { Route } from '../http/router.ts';
 
-const endpoints = [
+export const lokiEndpoints = [
   'query',
   'query_range',
   'labels',
@@ -15,11 +15,11 @@ const endpoints = [
   'detected_field/{name}/values',
 ] as const;
 
-export type LokiEndpoint = (typeof endpoints)[number];
+export type LokiEndpoint = (typeof lokiEndpoints)[number];
 
 /** Loki's HTTP API for queries, by GET or by a form. Its push API is among the routes that take telemetry. */
 export function lokiQueryRoutes(services: SourceServices): Route[] {
-  return endpoints.flatMap((endpoint) =>
+  return lokiEndpoints.flatMap((endpoint) =>
     (['GET', 'POST'] as const).map(
       (method): Route => ({
         method,

@@ -33,6 +33,10 @@ export function not(condition: Condition | undefined): Condition | undefined {
   return { sql: (parameter) => `NOT coalesce(${condition.sql(parameter)}, false)`, isExact: true };
 }
 
+export function inexact(condition: Condition | undefined): Condition | undefined {
+  return condition && { ...condition, isExact: false };
+}
+
 /** Lets through the rows of which the condition cannot judge. */
 export function unless(isBlind: string, condition: Condition | undefined): Condition | undefined {
   return anyOf([condition, { sql: () => isBlind, isExact: false }]);
@@ -77,6 +81,5 @@ export function mayMatch(text: string, pattern: string): Condition | undefined {
       })),
     );
   };
-  const condition = allOf(regexpTests(text, pattern).map(conditionOf));
-  return condition && { ...condition, isExact: false };
+  return inexact(allOf(regexpTests(text, pattern).map(conditionOf)));
 }

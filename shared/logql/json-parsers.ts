@@ -18,6 +18,7 @@ export function extractedNames(extractions: readonly Extraction[]): string[] {
 export const jsonParser: Change = {
   reads: { line: true },
   writes: { labels: 'all' },
+  isParser: true,
   apply: (entry) => readJson(entry, (reader) => flatten(reader, entry, '', 0)),
 };
 
@@ -27,6 +28,7 @@ export function jsonPathParser(extractions: readonly Extraction[]): Change {
   return {
     reads: { line: true },
     writes: { labels: extractedNames(extractions) },
+    isParser: true,
     apply: (entry) =>
       readJson(entry, (reader, bytes) => {
         for (const { name, path } of paths) {

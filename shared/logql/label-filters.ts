@@ -4,7 +4,7 @@ import { compileMatcher } from '../promql/matchers.ts';
 import { comparisons } from '../promql/operators.ts';
 import type { ComparisonOperator, Matcher } from '../promql/syntax.ts';
 import { addressTest } from './addresses.ts';
-import { allOf, anyOf, type Condition, literalsOf, mayMatch, not } from './conditions.ts';
+import { allOf, anyOf, type Condition, contains, inexact, literalsOf, mayMatch, not } from './conditions.ts';
 import { ERROR, fail } from './entry.ts';
 import { logqlLimits } from './limits-logql.ts';
 import { defaults } from './log-table.ts';
@@ -26,12 +26,20 @@ export function matcherFilter(matcher: Matcher, isStreamOnly: boolean): Filter {
   return {
     reads: { labels: [name] },
     keeps: ({ stream, labels }) => matches((isStreamOnly ? stream : labels).get(name) ?? ''),
-    condition: (table) =>
-      table.ofLabel(name, isStreamOnly, (text, column) => {
+    condition(table, mayBeParsed) {
+      const stored = table.ofLabel(name, isStreamOnly, (text, column) => {
         const found = matchCondition(matcher, text, column);
         return operator.startsWith('!') ? not(found) : found;
-      }),
+      });
+      return mayBeParsed ? anyOf([stored, table.ofLine((line) => mayHoldValue(matcher, line))]) : stored;
+    },
   };
+}
+
+/** That a parser could find in the line a value which the matcher lists. */
+function mayHoldValue({ operator, value }: Matcher, line: string): Condition | undefined {
+  const values = operator === '=' ? [value] : operator === '=~' ? literalsOf(value) : undefined;
+  return values && inexact(anyOf([...values, '\\'].map((part) => contains(line, part))));
 }
 
 function matchCondition(
@@ -88,7 +96,8 @@ export function joinedFilters(operator: 'and' | 'or', left: Filter, right: Filte
     reads: unionOf(left.reads, right.reads),
     keeps: (entry) =>
       isAnd ? left.keeps(entry) && right.keeps(entry) : left.keeps(entry) || right.keeps(entry),
-    condition: (table) => (isAnd ? allOf : anyOf)([left.condition?.(table), right.condition?.(table)]),
+    condition: (...given) =>
+      (isAnd ? allOf : anyOf)([left.condition?.(...given), right.condition?.(...given)]),
   };
 }
 
@@ -105,6 +114,6 @@ export function unwrapFilter(name: string, quantity: Quantity): Filter {
         fail(entry, 'SampleExtractionErr', `${quote(text)} is not a ${quantity}.`);
       return true;
     },
-    condition: (table) => allOf([present.condition?.(table), undefined]),
+    condition: (...given) => inexact(present.condition?.(...given)),
   };
 }

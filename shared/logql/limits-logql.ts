@@ -8,8 +8,10 @@ export const logqlLimits = {
   maxLines: 10_000,
   /** Rows that one SQL query hands to the stages that SQL cannot run, which bounds memory. Beyond: another query. */
   pageRows: 50_000,
-  /** Lines that one selector passes through such stages. Beyond: 400. */
-  maxExaminedLines: 5_000_000,
+  /** Counts with fewer columns than this, and no line, come in pages that are longer in proportion. */
+  pageColumns: 20,
+  /** Lines that one selector passes through such stages, which is about what a request has time for. Beyond: 400. */
+  maxExaminedLines: 2_000_000,
   /** A range or an offset, so that times stay inside 64 bits. Beyond: 400. */
   maxDurationMs: 10 * 366 * 24 * HOUR,
   /** Alternatives of a filter that are written out in SQL. Beyond: the filter runs in Lakelet. */

@@ -2,7 +2,7 @@ import { quote } from '../errors.ts';
 import { invalidQuery } from '../promql/errors.ts';
 import { compileRegexp } from '../promql/matchers.ts';
 import { addressTest, possibleAddresses } from './addresses.ts';
-import { allOf, anyOf, type Condition, contains, literalsOf, mayMatch, not } from './conditions.ts';
+import { allOf, anyOf, type Condition, contains, inexact, literalsOf, mayMatch, not } from './conditions.ts';
 import { fits, parseLinePattern } from './line-pattern.ts';
 import type { Filter } from './stage.ts';
 
@@ -53,6 +53,6 @@ function testOf(kind: string, { text, isAddress }: LineTerm): LineTest {
     throw invalidQuery(`The pattern ${quote(text)} of a line filter may have no capture but <_>.`);
   return {
     matches: (line) => fits(pattern, line),
-    condition: (line) => allOf([...pattern.literals.map((literal) => contains(line, literal)), undefined]),
+    condition: (line) => inexact(allOf(pattern.literals.map((literal) => contains(line, literal)))),
   };
 }

@@ -51,15 +51,19 @@ export function planScan(source: Table, query: LogQuery, wanted: Parts): Scan {
   };
 }
 
-/** A filter can go into SQL when no stage before it has changed what it reads. */
+/** A filter can go into SQL when no stage before it, but for a parser, has changed what it reads. */
 function pushDown(stages: readonly Stage[], table: LogTable): { conditions: Condition[]; rest: Stage[] } {
   const conditions: Condition[] = [];
   let changed: Parts = {};
+  let parsed: Parts = {};
   const rest = stages.filter((stage) => {
-    if ('apply' in stage) changed = unionOf(changed, stage.writes);
-    if ('apply' in stage || overlap(stage.reads, changed)) return true;
-    const condition =
-      conditions.length < logqlLimits.maxSqlAlternatives ? stage.condition?.(table) : undefined;
+    if ('apply' in stage) {
+      if (stage.isParser && !changed.line) parsed = unionOf(parsed, stage.writes);
+      else changed = unionOf(changed, stage.writes);
+      return true;
+    }
+    if (overlap(stage.reads, changed) || conditions.length >= logqlLimits.maxSqlAlternatives) return true;
+    const condition = stage.condition?.(table, overlap(stage.reads, parsed));
     if (condition) conditions.push(condition);
     return !condition?.isExact;
   });

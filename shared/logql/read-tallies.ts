@@ -69,8 +69,12 @@ export async function readTallies(
 
   const extent = source.times.extent(range);
   if (!extent) return;
-  const rows = await read(range, logqlLimits.pageRows);
-  if (rows.length <= logqlLimits.pageRows) return takeAll(rows);
+  const narrowness = scan.needs.line
+    ? 1
+    : Math.floor(logqlLimits.pageColumns / (keys.length + totals.length));
+  const most = logqlLimits.pageRows * Math.max(1, narrowness);
+  const rows = await read(range, most);
+  if (rows.length <= most) return takeAll(rows);
   for (const page of await pagesOf(source, scan, extent))
     await takeAll(await read(page, queryLimits.maxRows));
 }

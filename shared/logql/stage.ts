@@ -8,13 +8,18 @@ export type Stage = Filter | Change;
 export interface Filter {
   readonly reads: Parts;
   keeps(entry: Entry): boolean;
-  /** Holds for every stored line that the filter keeps. */
-  condition?(table: LogTable): Condition | undefined;
+  /**
+   * Holds for every stored line that the filter keeps.
+   * @param mayBeParsed A parser before it may have taken its labels from the stored line.
+   */
+  condition?(table: LogTable, mayBeParsed: boolean): Condition | undefined;
 }
 
 export interface Change {
   readonly reads: Parts;
   readonly writes: Parts;
+  /** It only adds labels, whose values stand in the line as they are, or else with backslash escapes. */
+  readonly isParser?: true;
   apply(entry: Entry): void;
 }
 

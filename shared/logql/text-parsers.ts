@@ -21,6 +21,7 @@ export function logfmtParser({ isStrict, keepsEmpty, extractions = [] }: LogfmtO
   return {
     reads: { line: true },
     writes: { labels: extractions.length > 0 ? extractedNames(extractions) : 'all' },
+    isParser: true,
     apply(entry) {
       for (const [text, key, quoted, bare = ''] of entry.line.matchAll(PAIR)) {
         const value = quoted === undefined ? bare : unquoted(quoted);
@@ -56,6 +57,7 @@ export function regexpParser(pattern: string): Change {
   return {
     reads: { line: true },
     writes: { labels: extractedNames(groups) },
+    isParser: true,
     apply(entry) {
       const match = regexp.matcher(entry.line);
       if (match.find()) for (const [name, group] of groups) extract(entry, name, match.group(group) ?? '');
@@ -73,6 +75,7 @@ export function patternParser(text: string): Change {
   return {
     reads: { line: true },
     writes: { labels: extractedNames(names.map((name) => [name, name])) },
+    isParser: true,
     apply(entry) {
       for (const [index, value] of capture(pattern, entry.line).entries()) {
         const name = pattern.captures[index] ?? '_';

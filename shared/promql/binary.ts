@@ -5,6 +5,7 @@ import { trimmed } from './histogram-trim.ts';
 import { formatLabels, type Labels, NO_LABELS, only, withLabel, without } from './labels.ts';
 import { arithmetic, comparisons, isArithmetic, isComparison } from './operators.ts';
 import type { Run } from './run.ts';
+import { StepSet } from './step-set.ts';
 import type { Binary } from './syntax.ts';
 import {
   ABSENT,
@@ -155,25 +156,5 @@ export async function* setOperation(
     for (let step = 0; step < track.kinds.length; step++)
       if ((match?.has(step) ?? false) !== (operator === 'and')) track.kinds[step] = ABSENT;
     yield track;
-  }
-}
-
-class StepSet {
-  #marks: Uint8Array | undefined;
-
-  has(step: number): boolean {
-    return this.#marks?.[step] === 1;
-  }
-
-  /** Marks the steps at which both tracks have a sample, and gives those that were marked before. */
-  mark(a: Track, b: Track): number[] {
-    this.#marks ??= new Uint8Array(a.kinds.length);
-    const repeated: number[] = [];
-    for (let step = 0; step < a.kinds.length; step++) {
-      if (a.kinds[step] === ABSENT || b.kinds[step] === ABSENT) continue;
-      if (this.#marks[step]) repeated.push(step);
-      this.#marks[step] = 1;
-    }
-    return repeated;
   }
 }

@@ -11,6 +11,7 @@ import { presence, rangeFunctions } from './range-functions.ts';
 import type { Run } from './run.ts';
 import { latestSamples, type Usage } from './select.ts';
 import { slideWindows } from './slide-windows.ts';
+import { distinct } from './step-set.ts';
 import type { Call, Expression, RangeSelector, Subquery } from './syntax.ts';
 import { fullTrack, metricOf, type NamedSeries, type Vector } from './track.ts';
 import { absent, mapSamples, sorted } from './vector-functions.ts';
@@ -60,9 +61,8 @@ export async function callVector({ name, args }: Call, evaluator: Evaluator, usa
         classic: (buckets, step) => classicQuantile(buckets, first[step]!, run),
       });
     case 'label_join':
-      return labelJoin(vector, strings);
     case 'label_replace':
-      return labelReplace(vector, strings);
+      return distinct((name === 'label_join' ? labelJoin : labelReplace)(vector, strings), `${name}()`, run);
     case 'sort':
     case 'sort_desc':
       return sorted(vector, name === 'sort' ? -1 : 1, run);

@@ -6,6 +6,7 @@ import { isSetOperator } from './operators.ts';
 import type { Run } from './run.ts';
 import { innerSteps, latestSamples, select, type Usage } from './select.ts';
 import type { Steps } from './series-source.ts';
+import { distinct } from './step-set.ts';
 import type { Aggregation, Binary, Expression, RangeSelector, Subquery } from './syntax.ts';
 import { gather, type NamedSeries, type Track, type Vector } from './track.ts';
 import { mapSamples, negation, onlyValues } from './vector-functions.ts';
@@ -81,7 +82,8 @@ export class Evaluator {
     if (typeOf(right) === 'scalar')
       return vectorWithScalar(binary, this.vector(left), await this.scalar(right), false, this.run);
     const operate = isSetOperator(operator) ? setOperation : vectorWithVector;
-    return operate(binary, this.vector(left), this.vector(right), this.run);
+    const vector = operate(binary, this.vector(left), this.vector(right), this.run);
+    return binary.group ? distinct(vector, `group_${binary.group.many}`, this.run) : vector;
   }
 
   async #aggregation({ operator, grouping, parameter, operand }: Aggregation): Promise<Vector> {

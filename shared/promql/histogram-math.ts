@@ -26,7 +26,7 @@ export function upperBound({ schema, bounds = [] }: Layout, index: number): numb
 }
 
 /** Applies a function to the sum and to every count. */
-export function mapCounts(histogram: Histogram, map: (count: number) => number): Histogram {
+function mapCounts(histogram: Histogram, map: (count: number) => number): Histogram {
   const { count, sum, zeroCount, positive, negative } = histogram;
   return {
     ...histogram,

@@ -58,6 +58,8 @@ describe('with pushed lines', () => {
     [`${ALL} |= "%" or "_" or "'"`, []],
     [`${ALL} | detected_level="info" or trace_id!=""`, [get200, ann, post]],
     [`${ALL} | json | status >= 500`, [get500]],
+    [`${ALL} | json | method=~"POST|PUT" or pod="a"`, [get500, post]],
+    [`${ALL} | json | method!="GET" | app="shop" | user_id=""`, [post, panic]],
     [`${ALL} | json | took > 50ms method="POST"`, [post]],
     [`${ALL} | json | __error__="JSONParserErr" |= "user"`, [ann, bob]],
     [`${ALL} | logfmt | size > 1.5kb`, [ann]],
@@ -213,6 +215,14 @@ describe('with pushed lines', () => {
     await lake.on('private').push(shop);
     expect((await lake.on('private').call('labels', hour, key)).status).toBe(404);
   });
+});
+
+it('reads only the lines that could give a parser the wanted value, escaped or not', async () => {
+  const lines = ['{"a":"x"}', '{"a":"\\u0078"}', '{"a":"y"}', '{"b":"x"}'];
+  const escaped = lake.on('escaped');
+  await escaped.push([{ stream: { app: 'a' }, values: lines.map((line, index) => [at(index), line]) }]);
+  expect(await escaped.lines('{app="a"} | json | a="x"')).toEqual(lines.slice(0, 2));
+  expect(lake.reads.at(-1).answer.rows).toHaveLength(3);
 });
 
 it('maps OTLP as Loki does', async () => {

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
 import { isThorough } from '../support/thorough.ts';
@@ -97,9 +98,11 @@ it('counts in SQL, and refuses more lines than it may examine before it reads th
 
 it('skips files by service and by the words of a line filter, and counts from aggregates', async () => {
   const loki = lake.on('pruned');
+  // A small file gets no aggregates.
+  const noise = () => randomBytes(200).toString('hex');
   const day = (days: number, app: string, word: string) => ({
     stream: { app },
-    values: Array.from({ length: 5000 }, (_, n) => [at(days * 86_400 + 1, n), `${word} ${n}`]),
+    values: Array.from({ length: 1000 }, (_, n) => [at(days * 86_400 + 1, n), `${word} ${n} ${noise()}`]),
   });
   for (const days of [0, 0.25]) await loki.push([day(days, 'a', 'walrus'), day(days + 1, 'b', 'heron')]);
   await loki.compact();
@@ -114,7 +117,7 @@ it('skips files by service and by the words of a line filter, and counts from ag
   }
   const bytesOf = async (selector: string) => {
     const result = await loki.result(`sum by (detected_level) (count_over_time(${selector}[1h]))`, range);
-    expect(result[0].values.map(([, count]) => count)).toEqual(Array(4).fill('5000'));
+    expect(result[0].values.map(([, count]) => count)).toEqual(Array(4).fill('1000'));
     return lake.reads.at(-1).answer.bytesScanned;
   };
   expect(await bytesOf('{service_name=~".+"}')).toBeLessThan((await bytesOf('{app=~".+"}')) / 2);

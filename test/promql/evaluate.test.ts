@@ -196,7 +196,9 @@ describe('a query that cannot be answered', () => {
     [Array(5000).fill('x').join('+'), 400, ''],
     ['x_total + on (job) owner', 422, 'group_left'],
     ['owner + on (job) group_left x_total', 422, 'Many-to-many'],
-    ['label_replace(x_total, "pod", "", "", "")', 422, 'Two series'],
+    ['sum(label_replace(x_total, "pod", "", "", ""))', 422, 'after label_replace()'],
+    ['sum(x_total * on (job) group_left (pod) owner)', 422, 'after group_left'],
+    ['abs({__name__=~"ended|delta"})', 422, 'Two series of the result'],
     ['count_over_time(x_total[1y:1ms])', 422, 'steps in a subquery'],
     [
       `${'label_join('.repeat(20)}owner${', "job", "", "job", "job")'.repeat(20)}`,
