@@ -1,24 +1,23 @@
 import { queryLimits } from '../limits.ts';
+import type { OpenStream } from '../query/open-stream.ts';
 import type { EngineName } from '../query/query-engine.ts';
 import type { Caller, QueryService } from '../query/query-service.ts';
 import type { ParameterValue } from '../sql/compiled-query.ts';
-import { type Stream, tableFolder } from '../streams/stream.ts';
-import { streamSnapshot } from '../streams/stream-snapshot.ts';
-import type { Tables } from '../table/tables.ts';
+import { tableFolder } from '../streams/stream.ts';
 import { rangeOf, type SeriesTable } from './series-table.ts';
 
 /** Every read goes through the planner, as the caller, who may use the stream. They share one request's time. */
-export async function openTable(
-  { tables, queries }: { readonly tables: Tables; readonly queries: QueryService },
-  stream: Stream,
+export function openTable(
+  queries: QueryService,
+  { stream, snapshot }: OpenStream,
   caller: Caller,
   engine: EngineName | undefined,
-): Promise<SeriesTable> {
+): SeriesTable {
   const deadline = Date.now() + Math.min(caller.waitMs ?? Infinity, queryLimits.maxWaitMs);
   return {
     // An engine that is asked for by name does its own reading.
     id: `${engine ?? ''} ${tableFolder(stream)}`,
-    snapshot: await streamSnapshot(tables, stream),
+    snapshot,
     signal: caller.signal,
     read({ sql, period, maxRows }) {
       const params: ParameterValue[] = [];

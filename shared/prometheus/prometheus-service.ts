@@ -1,17 +1,18 @@
 import { quote } from '../errors.ts';
 import { parsePromql } from '../promql/parse.ts';
 import { instantQuery, type QueryResult, rangeQuery } from '../promql/query.ts';
+import { type OpenStream, openStream } from '../query/open-stream.ts';
 import type { EngineName } from '../query/query-engine.ts';
 import type { Caller, QueryService } from '../query/query-service.ts';
-import type { Stream } from '../streams/stream.ts';
+import { unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
-import { visibleStream } from '../streams/visible-streams.ts';
+import type { Signal } from '../table/built-in-columns.ts';
 import type { Tables } from '../table/tables.ts';
 import { prometheusLimits } from './limits-prometheus.ts';
 import { type FamilyCache, metricProvider } from './metric-provider.ts';
 import { openTable } from './open-table.ts';
 import { PeriodCache } from './period-cache.ts';
-import { SeriesStore, type StreamSeries } from './series-store.ts';
+import { SeriesStore, type StreamSeries, type TableProviders } from './series-store.ts';
 import { spanMetricNames } from './span-labels.ts';
 import { spanProvider } from './span-provider.ts';
 import { targetProvider } from './target-provider.ts';
@@ -64,47 +65,34 @@ export class PrometheusService {
 
   /** For one request: it sees at least what was committed before it. A named stream that is missing is a 404. */
   async open({ stream: name, engine }: Origin, caller: Caller): Promise<SeriesStore> {
-    const { streams } = this.options;
-    const lazily = (find: () => Promise<Stream | undefined>): StreamSeries['open'] => {
-      let opening: ReturnType<StreamSeries['open']> | undefined;
-      return () => (opening ??= find().then((stream) => stream && this.openStream(stream, caller, engine)));
-    };
+    const find = async (stream: string): Promise<OpenStream | undefined> =>
+      caller.principal.mayUse(stream) ? openStream(this.options, stream) : undefined;
     if (name !== undefined) {
-      const stream = await visibleStream(streams, caller.principal, name);
-      const store = new SeriesStore([{ mayHold: () => true, open: lazily(async () => stream) }], this.tracks);
-      if (!holdsSeries(stream))
-        store.warnings.add(`The stream ${quote(name)} holds neither metrics nor traces.`);
+      const opened = await find(name);
+      if (!opened) throw unknownStream(name);
+      const providers = this.providersOf(opened, caller, engine);
+      const store = new SeriesStore([{ mayHold: () => true, open: async () => providers }], this.tracks);
+      if (!providers) store.warnings.add(`The stream ${quote(name)} holds neither metrics nor traces.`);
       return store;
     }
-    const byDefault = (signal: string): StreamSeries['open'] =>
-      lazily(async () => {
-        const stream = caller.principal.mayUse(signal) ? await streams.current(signal) : undefined;
-        return stream?.signal === signal ? stream : undefined;
-      });
-    return new SeriesStore(
-      [
-        { mayHold: () => true, open: byDefault('metrics') },
-        { mayHold: (matchers) => spanMetricNames(matchers).length > 0, open: byDefault('traces') },
-      ],
-      this.tracks,
-    );
+    const byDefault = (signal: Signal): StreamSeries['open'] => {
+      let opening: Promise<TableProviders | undefined> | undefined;
+      return () =>
+        (opening ??= find(signal).then((opened) =>
+          opened?.stream.signal === signal ? this.providersOf(opened, caller, engine) : undefined,
+        ));
+    };
+    const streams: StreamSeries[] = [
+      { mayHold: () => true, open: byDefault('metrics') },
+      { mayHold: (matchers) => spanMetricNames(matchers).length > 0, open: byDefault('traces') },
+    ];
+    return new SeriesStore(streams, this.tracks);
   }
 
-  private async openStream(
-    stream: Stream,
-    caller: Caller,
-    engine: EngineName | undefined,
-  ): ReturnType<StreamSeries['open']> {
-    if (!holdsSeries(stream)) return undefined;
-    const table = await openTable(this.options, stream, caller, engine);
-    const providers =
-      stream.signal === 'traces'
-        ? [spanProvider(table)]
-        : [metricProvider(table, this.families), targetProvider(table)];
-    return { table, providers };
+  private providersOf(opened: OpenStream, caller: Caller, engine?: EngineName): TableProviders | undefined {
+    const table = openTable(this.options.queries, opened, caller, engine);
+    if (opened.stream.signal === 'traces') return { table, providers: [spanProvider(table)] };
+    if (opened.stream.signal !== 'metrics') return undefined;
+    return { table, providers: [metricProvider(table, this.families), targetProvider(table)] };
   }
-}
-
-function holdsSeries({ signal }: Stream): boolean {
-  return signal === 'metrics' || signal === 'traces';
 }

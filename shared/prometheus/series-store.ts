@@ -14,10 +14,15 @@ import { seriesOf, type TrackSets, trackSetStorage } from './tracks.ts';
 /** Each is a selector's matchers. A series need satisfy only one, and with none every series does. */
 export type Selectors = readonly (readonly Matcher[])[];
 
+export interface TableProviders {
+  readonly table: SeriesTable;
+  readonly providers: readonly SeriesProvider[];
+}
+
 /** Series of one stream. It is opened when first needed, and gives nothing if it is not there. */
 export interface StreamSeries {
   mayHold(matchers: readonly Matcher[]): boolean;
-  open(): Promise<{ readonly table: SeriesTable; readonly providers: readonly SeriesProvider[] } | undefined>;
+  open(): Promise<TableProviders | undefined>;
 }
 
 /** The series that one request can see. */

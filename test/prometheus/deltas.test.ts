@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { keyValues } from '../otlp/requests.ts';
 import { useLake } from './lake.ts';
@@ -113,6 +114,31 @@ describe('span metrics', () => {
       { authorization: 'Bearer guest' },
     );
     expect(asGuest.data.result).toEqual([]);
+  });
+
+  it('are the same from stored aggregates, which spare the data file', async () => {
+    const record = (index) => ({
+      at: index / 10,
+      took: (index % 5) / 10,
+      traceId: randomBytes(16).toString('hex'),
+    });
+    for (const service of ['cart', 'shop'])
+      await lake.api('compacted').send(
+        spans(
+          service,
+          Array.from({ length: 6000 }, (_, index) => record(index)),
+        ),
+      );
+    const ask = () =>
+      lake
+        .api('compacted')
+        .range('sum by (service_name) (rate(lakelet_span_duration_seconds[1m]))', 0, 600, 60);
+    const fromRows = await ask();
+    const bytesOfRows = lake.reads.at(-1).answer.bytesScanned;
+    await lake.compact('compacted');
+    expect(await ask()).toEqual(fromRows);
+    expect(fromRows.map(({ histograms }) => histograms.length)).toEqual([10, 10]);
+    expect(lake.reads.at(-1).answer.bytesScanned).toBeLessThan(bytesOfRows / 20);
   });
 
   it('count a sampled span for those that it stands for', async () => {
