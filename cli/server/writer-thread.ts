@@ -1,5 +1,6 @@
 import type { DataFolder } from '../../shared/local/data-folder.ts';
 import type { FolderConsumer } from '../../shared/local/folder-queue.ts';
+import { spaceOutMajorCollections } from '../../shared/local/heap-growth.ts';
 import type { RecordLocation } from '../../shared/local/queue-record.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { SupervisedThread } from './supervised-thread.ts';
@@ -11,6 +12,8 @@ export type WriterOutput = readonly { readonly id: string; readonly error: SentE
 
 /** Resolves once the thread has loaded, so that the first rows do not wait for that. */
 export async function startWriterThread(folder: DataFolder, monitor: Monitor): Promise<FolderConsumer> {
+  // Batches pass through both the writer's thread and the one that acknowledges them.
+  spaceOutMajorCollections();
   const entry = new URL('./writer.js', import.meta.url);
   const thread = new SupervisedThread<WriterInput, WriterOutput>('writer', entry, folder, monitor);
   await thread.call([]);
