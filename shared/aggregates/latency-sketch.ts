@@ -1,5 +1,3 @@
-import { type Sql, sql } from '../sql/values/sql-text.ts';
-
 /**
  * Durations are counted in bins that grow by a fixed ratio, as in DDSketch. Bin `i` holds those above
  * 2^((i-1)/64) seconds and up to 2^(i/64), so bins also merge exactly into Prometheus's native buckets.
@@ -26,25 +24,14 @@ function middleSql(bin: string): string {
   return `if(${bin} = ${ZERO_BIN}, 0, TRY_CAST(${middle} AS BIGINT))`;
 }
 
-const COUNTS = 2 ** 48;
-
-/** A bin and its count as one number that sorts by bin. */
-export function entrySql(bin: Sql | string, count: Sql | string): Sql {
-  return sql`(${bin} * ${COUNTS} + ${count})`;
-}
-
 /**
- * DuckDB SQL for the duration at a rank, counted from 1, in a list of entries.
- * DuckDB has no weighted quantile, so this is a binary search for the most entries that stay below the rank.
+ * DuckDB SQL for the duration at a rank, counted from 1, in a list of structs with `bin` and `n`.
+ * DuckDB has no weighted quantile, so this is a binary search for the last bin with fewer durations below it.
  */
 export function rankedSql(entries: string, rank: string): string {
-  const steps = `list_transform(range(CAST(log2(len(sorted)) AS BIGINT), -1, -1), lambda power: CAST(1 AS BIGINT) << power)`;
-  const step = `if(list_sum(counts[1:found + step]) < ${rank}, found + step, found)`;
-  const bin = `sorted[1 + list_reduce(${steps}, lambda found, step: ${step}, CAST(0 AS BIGINT))] >> 48`;
-  const counts = `list_transform(sorted, lambda entry: entry & ${COUNTS - 1})`;
-  return bound('b', bound('sorted', `list_sort(${entries})`, bound('counts', counts, bin)), middleSql('b'));
-}
-
-function bound(name: string, value: string, body: string): string {
-  return `list_transform([${value}], lambda ${name}: ${body})[1]`;
+  // As many for every list: `list_reduce` mixes up the rows of captured values when its lists differ in length.
+  const steps = Array.from({ length: 12 }, (_, index) => 2048 >> index);
+  const below = `list_sum(list_transform(${entries}, lambda e: if(e.bin < found + step, e.n, 0)))`;
+  const search = `list_reduce([${steps.join(', ')}], lambda found, step: if(${below} < ${rank}, found + step, found), ${ZERO_BIN})`;
+  return `list_transform([${search}], lambda b: ${middleSql('b')})[1]`;
 }

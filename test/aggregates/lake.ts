@@ -57,7 +57,7 @@ export async function openLake() {
     files: fileSourceOf(store, {}),
   };
   const engine = new DuckDbEngine({ store });
-  const instance = await openDuckDb({ folders: [folder.path] });
+  const instance = await openDuckDb({ folders: [folder.path], setupSql: ['SET threads = 1'] });
   const connection = await instance.connect();
   const path = join(folder.path, 'rows.parquet');
   let written = 0;

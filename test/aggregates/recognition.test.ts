@@ -84,10 +84,14 @@ test.each(['timeline', 'totals'])('a damaged %s costs no rows', async (name) => 
 
 const [totals] = aggregateCompanions;
 
-test('a day of logs gets the narrowest buckets that stay under 2% of its bytes', async () => {
+test('a file gets the narrowest buckets that stay under 2% of its bytes', async () => {
   const widths = [];
-  for (const rows of [300, 12_000, 150_000]) {
-    const source = await lake.source('logs', { from: MIDNIGHT, span: 24n * HOUR, rows });
+  for (const file of [
+    { rows: 300, span: HOUR },
+    { rows: 12_000, span: 24n * HOUR },
+    { rows: 12_000, span: 20n * MINUTE },
+  ]) {
+    const source = await lake.source('logs', { from: MIDNIGHT, ...file });
     const built = await totals.build(source);
     expect(built?.bytes.length ?? 0).toBeLessThan(source.size * 0.02);
     widths.push(built?.note);

@@ -6,7 +6,7 @@ let lake: Awaited<ReturnType<typeof openLake>>;
 beforeAll(async () => {
   lake = await openLake();
   for (const signal of ['logs', 'traces', 'metrics']) await lake.write(signal, mixedFiles);
-}, 60_000);
+}, 240_000);
 afterAll(() => lake.close());
 
 const numRuns = Number(process.env.LAKELET_RUNS ?? 50);
@@ -100,6 +100,19 @@ const signals = {
   },
 };
 
+test('counts between any two milliseconds come from timelines, and are exact', async () => {
+  const millisecond = fc.bigInt(-80n * 60_000n, 170n * 60_000n).map((ms) => MIDNIGHT + ms * 1_000_000n);
+  const sql = (at: bigint) =>
+    `SELECT date_trunc('hour', p_timestamp), p_date, severity_number, service_name, count(*), count_if(p_timestamp > ${timeText(at)})
+    FROM logs GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4`;
+  const property = fc.asyncProperty(millisecond, millisecond, async (start, at) => {
+    const plan = await lake.plan(sql(at), { range: { start, end: start + 61n * MINUTE + 1_000_000n } });
+    fc.pre(plan.aggregates?.timelineBytes > 0);
+    expect(await lake.rows(plan)).toEqual(await lake.rows(plan.aggregates.plain));
+  });
+  await fc.assert(property, { seed: 6, numRuns: Math.ceil(numRuns / 2) });
+}, 120_000);
+
 function queries(signal: keyof typeof signals, estimates: string[] = []) {
   const { keys, conditions, aggregates } = signals[signal];
   const simple = fc.oneof(
@@ -166,7 +179,7 @@ async function compareWithRaw(arbitrary: ReturnType<typeof queries>, check: (row
 test.each(['logs', 'traces', 'metrics'] as const)(
   'random queries over %s give the very rows that the data files give',
   (signal) => compareWithRaw(queries(signal), (rows, raw) => expect(rows).toEqual(raw)),
-  numRuns * 1000,
+  numRuns * 4000,
 );
 
 test(
@@ -186,5 +199,5 @@ test(
       }
     });
   },
-  numRuns * 1000,
+  numRuns * 4000,
 );

@@ -6,7 +6,7 @@ import type { Value } from '../values/value.ts';
 import { resolveColumn } from './bind-column.ts';
 import { bindExpression } from './bind-expression.ts';
 import type { Context } from './scope.ts';
-import { atOrdinal, bareName, findSelected, type Selected } from './select-list.ts';
+import { atOrdinal, bareName, findSelected, isSameValue, type Selected } from './select-list.ts';
 
 interface Grouping {
   readonly sql: Sql;
@@ -34,6 +34,13 @@ export function bindGroupBy(
       scope.ungrouped.length = mark;
       return [value];
     });
+    // What stands beside an aggregate was bound before the keys were known. A key's views are other columns.
+    const isKey = (value: Value): boolean => !value.views && keys.some((key) => isSameValue(key, value));
+    scope.ungrouped.splice(
+      0,
+      Number.POSITIVE_INFINITY,
+      ...scope.ungrouped.filter(({ value }) => !isKey(value)),
+    );
     return { sql: clause('GROUP BY', keys.map(keySql)), keys };
   }
 

@@ -40,7 +40,9 @@ const join: Build = ([array, separator, replacement]) => {
     coerce(element, VARCHAR),
   );
   const kept = 'list_filter(list_transform($1, lambda x: coalesce(x, $3)), lambda x: x IS NOT NULL)';
-  const duckdb = `list_transform([${kept}], lambda a: if(len(a) = 0, '', list_reduce(a, lambda s, x: s || $2 || x)))[1]`;
+  // The separator stays out of `list_reduce`, which takes a captured value from the wrong row.
+  const pieces = 'list_transform(a, lambda x, i: if(i = 1, x, $2 || x))';
+  const duckdb = `list_transform([${kept}], lambda a: if(len(a) = 0, '', list_reduce(${pieces}, lambda s, x: s || x)))[1]`;
   const athena = replacement.type.kind === 'unknown' ? 'array_join($1, $2)' : 'array_join($*)';
   return fill([texts, separator, coerce(replacement, VARCHAR)], athena, duckdb);
 };
