@@ -4,10 +4,13 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../../shared/errors.ts';
 import { corpusFolder } from '../support/otlp-corpus.ts';
+import { acknowledgeBenchmark } from './acknowledge.ts';
+import { bundleBenchmark } from './bundle.ts';
 import { type Benchmark, buildWorkloads, measurer } from './harness.ts';
 import { importBenchmark } from './import.ts';
 import { ingestBenchmark } from './ingest.ts';
 import { jsonBenchmark } from './json.ts';
+import { pruningBenchmark } from './pruning.ts';
 import { queriesBenchmark } from './queries.ts';
 import { printReport } from './report.ts';
 
@@ -15,7 +18,10 @@ import { printReport } from './report.ts';
 
 const benchmarks = new Map<string, Benchmark>([
   ['ingest', ingestBenchmark],
+  ['acknowledge', acknowledgeBenchmark],
+  ['bundle', bundleBenchmark],
   ['queries', queriesBenchmark],
+  ['pruning', pruningBenchmark],
   ['json', jsonBenchmark],
   ['import', importBenchmark],
 ]);

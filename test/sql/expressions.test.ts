@@ -53,3 +53,15 @@ it('gives null for each of two try() calls that share a failing part', async () 
   const { rows } = await lake.run(selectOver(['try(CAST(s AS bigint))', 'try(CAST(s AS bigint) + 1)']));
   expect(rows).toEqual([[null, null]]);
 });
+
+it('folds each row with its own values, when the rows differ in length', async () => {
+  const { rows } =
+    await lake.run(`SELECT concat_ws(mark, split(digits, ',')), split(replace(digits, ',', mark), mark, 2)[2],
+    from_base(replace(digits, ','), base), array_join(split(digits, ','), mark)
+    FROM (VALUES ('1,0', '-', 2), ('1,0,1,0', '+', 8), ('1,0,1', '/', 16)) AS t (digits, mark, base)`);
+  expect(rows).toEqual([
+    ['1-0', '0', 2, '1-0'],
+    ['1+0+1+0', '0+1+0', 520, '1+0+1+0'],
+    ['1/0/1', '0/1', 257, '1/0/1'],
+  ]);
+});

@@ -135,3 +135,13 @@ it.each([
 ])('explains the mistake in %j', async (sql, explanation) => {
   expect((await errorOf(sql)).message).toContain(explanation);
 });
+
+it('refuses a column in the step of reduce, which DuckDB may read from the wrong row', async () => {
+  const folding = (step: string) => `SELECT reduce(ARRAY[1, 2], severity_number, ${step}, s -> s) FROM logs`;
+  expect((await errorOf(folding('(s, x) -> s + x * severity_number'))).message).toMatch(
+    /not "severity_number"/,
+  );
+  await expect(
+    lake.compile(folding('(S, x) -> s + transform(ARRAY[x], y -> y + x)[1]')),
+  ).resolves.toBeDefined();
+});

@@ -13,6 +13,7 @@ import { BIGINT } from '../values/types.ts';
 import { typed, type Value } from '../values/value.ts';
 import { bindCondition, bindExpression } from './bind-expression.ts';
 import { bindWindow, sortSql } from './bind-window.ts';
+import { checkReduce } from './check-reduce.ts';
 import type { Context } from './scope.ts';
 
 /** Forms that look like functions but decide how their arguments are bound. */
@@ -30,6 +31,7 @@ export function bindCall(call: Call, context: Context): Value {
     throw new SqlError(`Unknown function ${quote(call.name)}.${hint}`, call.at, 'unknown_function');
   }
   checkModifiers(call, definition.kind, context);
+  if (call.name === 'reduce') checkReduce(call);
   if (definition.kind === 'scalar' || definition.kind === 'random') {
     const site = { now: context.compilation.now, distinct: nothing, order: nothing, suffix: nothing };
     const args = call.args.map((arg) => bindArgument(arg, context));

@@ -67,7 +67,7 @@ export const stringFunctions: readonly Overload[] = [
   ['concat(varchar...): varchar', concat],
   [
     'concat_ws(varchar, array(varchar)): varchar',
-    "if($1 IS NULL OR $2 IS NULL, NULL, coalesce(list_reduce(nullif(list_filter($2, lambda x: x IS NOT NULL), []), lambda a, b: a || $1 || b), ''))",
+    "if($1 IS NULL OR $2 IS NULL, NULL, coalesce(list_reduce(nullif(list_transform(list_filter($2, lambda x: x IS NOT NULL), lambda x, i: if(i = 1, x, $1 || x)), []), lambda a, b: a || b), ''))",
   ],
   ['concat_ws(varchar, varchar...): varchar'],
   ['length|char_length|character_length|len(varchar): bigint'],
@@ -104,7 +104,7 @@ export const stringFunctions: readonly Overload[] = [
   ['split|string_split(varchar, varchar): array(varchar)', 'string_split(if($2 IS NULL, NULL, $1), $2)'],
   [
     'split(varchar, varchar, bigint): array(varchar)',
-    'list_transform([string_split($1, $2)], lambda p: if(len(p) <= $3, p, list_append(p[1:$3 - 1], list_reduce(p[$3:], lambda a, b: a || $2 || b))))[1]',
+    'list_transform([string_split($1, $2)], lambda p: if(len(p) <= $3, p, list_append(p[1:$3 - 1], list_reduce(list_transform(p[$3:], lambda x, i: if(i = 1, x, $2 || x)), lambda a, b: a || b))))[1]',
   ],
   ['split_part(varchar, varchar, bigint): varchar', 'list_extract(string_split($1, $2), $3)'],
   [

@@ -138,8 +138,8 @@ export function questionsFor({ traceId, logTraceId, word, userId }: Needles): Qu
     {
       name: 'A common word by service, 24 h',
       lastMs: dayMs,
-      sql: "SELECT service_name, count(*) FROM logs WHERE lower(body) LIKE '%successful%' GROUP BY 1 ORDER BY 1",
-      peer: ["lower(Body) LIKE '%successful%'", "hasToken(lower(Body), 'successful')"].map(
+      sql: "SELECT service_name, count(*) FROM logs WHERE lower(body) LIKE '%conversion%' GROUP BY 1 ORDER BY 1",
+      peer: ["lower(Body) LIKE '%conversion%'", "hasToken(lower(Body), 'conversion')"].map(
         (condition) =>
           `SELECT ServiceName, count() FROM logs WHERE $range AND ${condition} GROUP BY 1 ORDER BY 1`,
       ),
