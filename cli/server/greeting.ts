@@ -1,5 +1,4 @@
 import { isIPv6 } from 'node:net';
-import type { Route } from '../../functions/http/router.ts';
 import { printable } from '../printable.ts';
 import type { BucketSettings, QueryNode } from './query-node.ts';
 
@@ -65,20 +64,3 @@ function grpcLine({ grpcUrl, grpcPort }: GreetingFacts): string {
   if (grpcPort === undefined) return '';
   return `It takes no OTLP/gRPC, since port ${grpcPort} is in use. Choose another with --grpc-port.\n`;
 }
-
-const homePage = `This is Lakelet, a lakehouse for OpenTelemetry.
-
-Send OTLP/HTTP to  POST /v1/logs, /v1/traces and /v1/metrics
-Query with SQL at  POST /api/v1/query  {"sql": "SELECT count(*) FROM logs"}
-`;
-
-export const homeRoute: Route = {
-  method: 'GET',
-  path: '/',
-  access: 'public',
-  handle: async () => ({
-    status: 200,
-    headers: { 'content-type': 'text/plain; charset=utf-8' },
-    body: homePage,
-  }),
-};

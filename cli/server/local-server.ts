@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { createRouter } from '../../functions/http/router.ts';
 import { apiRoutes } from '../../functions/routes/api-routes.ts';
 import { ingestRoutes } from '../../functions/routes/ingest-routes.ts';
+import { uiRoutes } from '../../functions/routes/ui.ts';
 import { AuditLog } from '../../shared/audit/audit-log.ts';
 import { ApiKeys } from '../../shared/auth/api-keys.ts';
 import { adminKeyAccess, openAccess } from '../../shared/auth/authenticator.ts';
@@ -17,8 +18,8 @@ import { createQueryService } from '../../shared/query/query-service.ts';
 import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { accessSettingsFor } from './admin-key.ts';
+import { uiFolder } from './built-ui.ts';
 import { runDemoThread } from './demo-thread.ts';
-import { homeRoute } from './greeting.ts';
 import { openPorts, type PortSettings } from './ports.ts';
 import { folderFailure } from './start-failures.ts';
 import { UpkeepThread } from './upkeep-thread.ts';
@@ -61,7 +62,7 @@ export async function startLocalServer(settings: ServerSettings, monitor: Monito
   const routes = [
     ...ingestRoutes({ streams, queue, monitor }),
     ...apiRoutes({ store, streams, keys, tables, queries, queue, monitor, submit: (job) => upkeep.run(job) }),
-    homeRoute,
+    ...uiRoutes({ folder: uiFolder }),
   ];
   const owner = key === undefined ? openAccess : adminKeyAccess(async () => key);
   const auditLog = new AuditLog({ streams, queue, monitor });

@@ -2,6 +2,7 @@ import { statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import { AthenaClient } from '@aws-sdk/client-athena';
 import { createRouter } from '../../functions/http/router.ts';
+import { uiRoutes } from '../../functions/routes/ui.ts';
 import { ApiKeys } from '../../shared/auth/api-keys.ts';
 import { adminKeyAccess, openAccess } from '../../shared/auth/authenticator.ts';
 import { withKeysAndTokens } from '../../shared/auth/credentials.ts';
@@ -28,7 +29,7 @@ import { StreamRegistry } from '../../shared/streams/stream-registry.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { CommandError } from '../command-error.ts';
 import { accessSettingsFor } from './admin-key.ts';
-import { homeRoute } from './greeting.ts';
+import { uiFolder } from './built-ui.ts';
 import { openPorts, type PortSettings } from './ports.ts';
 import { readOnlyRoutes } from './read-only-routes.ts';
 import { repeat } from './repeat.ts';
@@ -69,7 +70,10 @@ export async function startQueryNode(
       bucket.athena && new AthenaEngine({ client: new AthenaClient(clientConfig()), ...bucket.athena });
     const queries = createQueryService({ ...lake, hotTier, engines: athena ? [duckDb, athena] : [duckDb] });
     const keys = new ApiKeys(store, { isShared: true });
-    const routes = [...readOnlyRoutes({ ...lake, keys, queries, hotTier, scratch, monitor }), homeRoute];
+    const routes = [
+      ...readOnlyRoutes({ ...lake, keys, queries, hotTier, scratch, monitor }),
+      ...uiRoutes({ folder: uiFolder }),
+    ];
     const owner = key === undefined ? openAccess : adminKeyAccess(async () => key);
     const router = createRouter(routes, withKeysAndTokens(owner, keys, access), monitor);
     const ports = await openPorts(router, settings, monitor);

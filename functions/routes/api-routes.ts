@@ -1,5 +1,6 @@
 import type { ApiKeys } from '../../shared/auth/api-keys.ts';
 import type { ScratchOptions } from '../../shared/duckdb/file-source.ts';
+import type { HotTier } from '../../shared/hot-tier/hot-tier.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import type { QueryService } from '../../shared/query/query-service.ts';
 import type { QueueAdmin, QueueSender } from '../../shared/queue/queue.ts';
@@ -11,11 +12,21 @@ import type { Route } from '../http/router.ts';
 import { countsRoutes } from './counts.ts';
 import { transferRoutes } from './export.ts';
 import { healthRoutes } from './health.ts';
+import { hotTierRoutes } from './hot-tier.ts';
+import { jaegerRoutes } from './jaeger.ts';
 import { keyRoutes } from './keys.ts';
+import { logRoutes } from './logs.ts';
+import { lokiQueryRoutes } from './loki-query.ts';
+import { metricRoutes } from './metrics.ts';
+import { openApiRoutes } from './openapi.ts';
 import { pipelineRoutes } from './pipeline.ts';
 import { policyRoutes } from './policies.ts';
+import { prometheusRoutes } from './prometheus.ts';
 import { queryRoutes } from './query.ts';
+import { serviceRoutes } from './services.ts';
 import { streamRoutes } from './streams.ts';
+import { tailRoutes } from './tail.ts';
+import { traceRoutes } from './traces.ts';
 import { upkeepRoutes } from './upkeep.ts';
 
 /** What the local server and the api function each provide in their own way. */
@@ -29,6 +40,10 @@ export interface ApiServices {
   readonly monitor: Monitor;
   /** Where an export may fetch files to. */
   readonly scratch?: ScratchOptions;
+  /** Absent where the store is a folder, whose files are read in place. */
+  readonly hotTier?: HotTier;
+  /** Where the WebSocket API is, when not on this server. */
+  readonly webSocketUrl?: string;
   /** Resolves to the job's result, or to undefined when it was only queued. */
   submit(job: UpkeepJob): Promise<JobResult | undefined>;
 }
@@ -45,5 +60,15 @@ export function apiRoutes(services: ApiServices): Route[] {
     ...transferRoutes(services),
     ...policyRoutes(services),
     ...upkeepRoutes(services),
+    ...hotTierRoutes(services),
+    ...tailRoutes(services),
+    ...traceRoutes(services),
+    ...logRoutes(services),
+    ...serviceRoutes(services),
+    ...metricRoutes(services),
+    ...prometheusRoutes(services),
+    ...lokiQueryRoutes(services),
+    ...jaegerRoutes(services),
+    ...openApiRoutes(),
   ];
 }

@@ -32,9 +32,10 @@ async function makeTargets() {
 
 function requestOf(route: string, stream: string) {
   const [method, template] = route.split(' ');
-  const { body, headers } = routeTable[route][2]?.(stream) ?? {};
-  const values = { stream, key: spareKeyId, id: randomUUID() };
-  return [method, template.replace(/\{(\w+)\}/g, (_, name) => values[name]), body, headers] as const;
+  const { body, headers, query, ...sample } = routeTable[route][2]?.(stream) ?? {};
+  const values = { stream, key: spareKeyId, id: randomUUID(), ...sample.values };
+  const path = template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return [method, query ? `${path}?${query}` : path, body, headers] as const;
 }
 
 function call(caller: string, route: string, stream: string) {

@@ -1,3 +1,9 @@
+import { hotTable } from './route-table-hot.ts';
+import { liveTable } from './route-table-live.ts';
+import { prometheusTable } from './route-table-prometheus.ts';
+import { promqlTable } from './route-table-promql.ts';
+import { restTable } from './route-table-rest.ts';
+
 /** Who gets past each kind of route. `limited` is an admin of the stream `mine` alone. */
 export const admitted = {
   public: ['nobody', 'wrong', 'ingest', 'viewer', 'operator', 'developer', 'limited', 'admin'],
@@ -12,6 +18,10 @@ export const admitted = {
 interface Sample {
   readonly body?: unknown;
   readonly headers?: Record<string, string>;
+  /** Without the question mark. */
+  readonly query?: string;
+  /** For the parts of the path that are in braces. */
+  readonly values?: Record<string, string>;
 }
 
 /** The route's kind, what it answers those it admits, and its request for a stream when a bare one will not do. */
@@ -81,4 +91,9 @@ export const routeTable: Record<string, Expectation> = {
   'DELETE /api/v1/keys/{key}': ['globalAdmin', 200],
   'GET /api/v1/pipeline': ['globalAdmin', 200],
   'POST /api/v1/pipeline/redrive': ['globalAdmin', 200],
+  ...hotTable,
+  ...promqlTable,
+  ...prometheusTable,
+  ...restTable,
+  ...liveTable,
 };

@@ -44,9 +44,8 @@ describe('a server with no key', () => {
 
   it('prints lines that send and query', () => expectPrintedLinesToWork(server));
 
-  it('is ready, and says what it is', async () => {
+  it('is ready', async () => {
     expect((await server.request('/api/v1/readiness')).status).toBe(200);
-    expect(await (await server.request('/')).text()).toMatch(/^This is Lakelet/);
   });
 
   it('keeps a folder that mirrors a bucket', async () => {
