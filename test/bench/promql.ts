@@ -30,6 +30,16 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
     series.flatMap(({ samples }) => samples.map((it) => it.timestamp)),
   ).sort();
   const [start, end] = [sampleTimes[0], sampleTimes.at(-1)].map((ms) => Math.floor(ms / 1000));
+  // Prometheus 2 counts a sample at the very start of a range, so no step is put where one is.
+  const phaseOf = (ms: number) => ms % (STEP_SECONDS * 1000);
+  const taken = new Set(
+    [...series, ...prometheusSeries(live)].flatMap(({ samples }) =>
+      samples.map((it) => phaseOf(it.timestamp)),
+    ),
+  );
+  const shifts = Array.from({ length: 600 }, (_, seconds) => seconds).filter(
+    (shift) => !taken.has(phaseOf((start + shift) * 1000)),
+  );
   const dataDir = join(folder, 'promql');
   await fill(dataDir, history, sampleTimes.length);
 
@@ -37,8 +47,8 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
   const agent = new Agent({ keepAlive: true });
 
   /** Each side's milliseconds. The range moves on, as on a dashboard, so no two requests are the same. */
-  async function race(query: string, shift: number) {
-    const range = { start: start + shift, end: end + shift, step: STEP_SECONDS };
+  async function race(query: string, turn: number) {
+    const range = { start: start + shifts[turn], end: end + shifts[turn], step: STEP_SECONDS };
     const path = `/api/v1/query_range?${new URLSearchParams({ query, ...range })}`;
     const answers = [
       await timed(`${server.url}/prometheus${path}`, agent),
@@ -56,7 +66,7 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
     const results = queries.map((query) => ({ query, first: [], repeated: [], afterCommit: [] }));
     for (const { query, first, repeated } of results) {
       first.push(await race(query, 0));
-      for (let shift = 1; shift <= REPEATS; shift++) repeated.push(await race(query, shift));
+      for (let turn = 1; turn <= REPEATS; turn++) repeated.push(await race(query, turn));
     }
     for (const [index, request] of live.entries()) {
       await Promise.all([send(server, [request]), remoteWrite(prometheus.url, prometheusSeries([request]))]);
