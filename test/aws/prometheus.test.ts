@@ -54,18 +54,16 @@ it('PromQL gives the same answers on Athena as on DuckDB', async () => {
     ['label/code/values', { 'match[]': 'g{code="200"}' }],
     ['metadata', {}],
   ];
-  await Promise.all(
-    requests.map(async ([path, parameters]) => {
-      const [athena, duckDb] = await Promise.all(
-        ['athena', 'duckdb'].map((engine) =>
-          lakelet.call(
-            'GET',
-            `/prometheus/api/v1/${path}?${new URLSearchParams({ ...range, ...parameters, engine })}`,
-          ),
-        ),
-      );
-      expect(Object.keys(duckDb.data.result ?? duckDb.data).length, path).toBeGreaterThan(0);
-      expect(athena).toEqual(duckDb);
-    }),
-  );
+  // These routes cannot be polled, so Trino first opens both tables on one that can.
+  await lakelet.query('SELECT max(value), max(duration_ns) FROM metrics CROSS JOIN traces');
+  for (const [path, parameters] of requests) {
+    const [athena, duckDb] = await Promise.all(
+      ['athena', 'duckdb'].map((engine) => {
+        const query = new URLSearchParams({ ...range, ...parameters, engine });
+        return lakelet.call('GET', `/prometheus/api/v1/${path}?${query}`).catch((error) => error.message);
+      }),
+    );
+    expect.soft(Object.keys(duckDb.data.result ?? duckDb.data).length, path).toBeGreaterThan(0);
+    expect.soft(athena).toEqual(duckDb);
+  }
 });

@@ -64,9 +64,9 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
     await remoteWrite(prometheus.url, series);
     const opening = await race('rate(otelcol_process_cpu_seconds_total[5m])', 0);
     const results = queries.map((query) => ({ query, first: [], repeated: [], afterCommit: [] }));
-    for (const { query, first, repeated } of results) {
-      first.push(await race(query, 0));
-      for (let turn = 1; turn <= REPEATS; turn++) repeated.push(await race(query, turn));
+    for (const { query, first } of results) first.push(await race(query, 0));
+    for (let turn = 1; turn <= REPEATS; turn++) {
+      for (const { query, repeated } of results) repeated.push(await race(query, turn));
     }
     for (const [index, request] of live.entries()) {
       await Promise.all([send(server, [request]), remoteWrite(prometheus.url, prometheusSeries([request]))]);
