@@ -45,6 +45,15 @@ function axis(): UPlot.Axis {
   };
 }
 
+const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
+const timeSteps = [
+  [1, 5, 10, 50, 100, 250, 500],
+  [1, 2, 5, 10, 15, 30].map((count) => count * SECOND),
+  [1, 2, 5, 10, 15, 30].map((count) => count * MINUTE),
+  [1, 2, 3, 6, 12].map((count) => count * HOUR),
+  [1, 2, 4, 7, 15, 30, 60, 90, 180, 365, 730, 1825, 3650, 9125].map((count) => count * DAY),
+].flat();
+
 export function timeAxis(): UPlot.Axis {
   const tickText = (ms: number, stepMs: number): string => {
     if (formatClock(ms, 'ms') === '00:00:00.000') return formatDay(ms);
@@ -54,7 +63,8 @@ export function timeAxis(): UPlot.Axis {
     ...axis(),
     grid: { show: false },
     size: 22,
-    space: 64,
+    space: 72,
+    incrs: timeSteps,
     values: (_plot, ticks, _axis, _space, stepMs) => ticks.map((ms) => tickText(ms, stepMs)),
   };
 }

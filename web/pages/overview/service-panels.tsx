@@ -66,7 +66,9 @@ export function FailedTraces({ service, params }: PanelProps): ReactNode {
             rows={traces}
             columns={traceColumns}
             keyOf={(trace) => trace.trace_id}
-            hrefOf={(trace) => href(`/traces/${trace.trace_id}`, { stream })}
+            hrefOf={(trace) =>
+              href(`/traces/${trace.trace_id}`, { stream, at: Date.parse(trace.start_time) })
+            }
           />
         )}
       </Loaded>

@@ -21,7 +21,7 @@ export function trafficColumns<Row extends Traffic>(
   ): ReactNode => (
     <span className="flex items-center justify-end gap-2">
       {seriesOf && (
-        <span className="@max-2xl:hidden">
+        <span className="@max-4xl:hidden">
           <Sparkline values={seriesOf(row)?.[name]} color={color} />
         </span>
       )}
