@@ -1,6 +1,7 @@
 import { checkQuantiles } from './aggregate.ts';
 import { typeOf } from './check.ts';
 import { classicFraction, classicQuantile } from './classic-histograms.ts';
+import { unsupported } from './errors.ts';
 import type { Evaluator } from './evaluator.ts';
 import { histogramFraction, histogramQuantile } from './histogram-estimates.ts';
 import { type Estimate, estimate, histogramFunctions } from './histogram-functions.ts';
@@ -85,7 +86,11 @@ async function overTime(
 ): Promise<Vector> {
   const { run, steps } = evaluator;
   const reduce = rangeFunctions.get(name);
+  const deltasBefore = run.sampledDeltas;
   const series = await evaluator.matrix(operand, { ...(reduce && usage), rangeFunction: name });
+  // A subquery's steps repeat some deltas and miss others.
+  if (run.sampledDeltas > deltasBefore && ['rate', 'irate', 'increase'].includes(name))
+    throw unsupported(`${name}() over a subquery of a delta metric, in place of a range such as [5m],`);
   if (name === 'rate' || name === 'increase') for (const each of series) noteUnlikelyCounter(each, run);
   const windows = {
     steps,

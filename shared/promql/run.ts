@@ -29,6 +29,8 @@ export class Run extends Pacer implements Annotations {
   readonly infos = new Set<string>();
   readonly source: SeriesSource;
   readonly lookbackMs: number;
+  /** How many delta series instant selectors have read so far. */
+  sampledDeltas = 0;
   readonly #query: { startMs: number; stepMs: number; rangeMs: number };
   #samples = 0;
 

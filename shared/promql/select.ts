@@ -53,7 +53,13 @@ export async function* latestSamples(
   givesTimes = false,
 ): Vector {
   const { startMs, stepMs, count } = run.shift(steps, selector);
-  for (const { labels, times, values, histograms, stale } of await select(selector, steps, run, usage)) {
+  for (const { labels, times, values, histograms, stale, isDelta } of await select(
+    selector,
+    steps,
+    run,
+    usage,
+  )) {
+    if (isDelta) run.sampledDeltas++;
     const track = emptyTrack(labels, count, givesTimes);
     for (let step = 0, next = 0; step < count; step++) {
       const timeMs = startMs + step * stepMs;

@@ -118,10 +118,23 @@ async function differenceInRange(expression, timeMs, source, body) {
 }
 
 function differenceOf(result: QueryResult, body: string[], expects: string[], range): string | undefined {
+  return differenceOfValues(result, body, expects, range) ?? differenceOfAnnotations(result, expects);
+}
+
+function differenceOfAnnotations(result: QueryResult, expects: string[]): string | undefined {
   for (const [kind, found] of Object.entries({ warn: result.warnings, info: result.infos })) {
     if (expects.includes(kind) && found.length === 0) return `No ${kind}`;
     if (expects.includes(`no_${kind}`) && found.length > 0) return `Unexpected ${kind}: ${found}`;
   }
+  return undefined;
+}
+
+function differenceOfValues(
+  result: QueryResult,
+  body: string[],
+  expects: string[],
+  range,
+): string | undefined {
   if (result.type === 'string') {
     const expected = stringLiteral(body[0].replace(/^expect\s+string\s+/, ''));
     return result.value === expected ? undefined : `Got the string ${result.value}`;

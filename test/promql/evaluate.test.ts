@@ -199,6 +199,7 @@ describe('a query that cannot be answered', () => {
     ['sum(label_replace(x_total, "pod", "", "", ""))', 422, 'after label_replace()'],
     ['sum(x_total * on (job) group_left (pod) owner)', 422, 'after group_left'],
     ['abs({__name__=~"ended|delta"})', 422, 'Two series of the result'],
+    ['rate(sum(delta)[1m:10s])', 400, 'subquery of a delta metric'],
     ['count_over_time(x_total[1y:1ms])', 422, 'steps in a subquery'],
     [
       `${'label_join('.repeat(20)}owner${', "job", "", "job", "job")'.repeat(20)}`,
