@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, renameSync, unlinkSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, unlinkSync } from 'node:fs';
 import { link, readdir, readFile, rmdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { pMapIterable } from 'p-map';
 import { quote, systemCodeOf } from '../errors.ts';
 import type { ListedObject, ObjectStore, StoredObject } from '../store/object-store.ts';
@@ -19,6 +20,18 @@ import { withThreadLock } from './thread-lock.ts';
 /** `delete` may tidy a folder away between our making it and filling it. */
 const maxLinkAttempts = 20;
 
+/** Reading this much in place takes less time than handing the work to other threads. */
+const maxBlockingBytes = 16 * 1024;
+
+/** Every query reads a stream's record, and looks for a commit that is seldom there. */
+async function readWhole(path: string): Promise<Buffer | undefined> {
+  // A caller that reads in a loop still lets timers and other requests in.
+  await setImmediate();
+  const size = statSync(path, { throwIfNoEntry: false })?.size;
+  if (size === undefined) return undefined;
+  return size <= maxBlockingBytes ? readFileSync(path) : readFile(path);
+}
+
 /**
  * An object store in a prepared data folder, a file per object.
  * Each thread of the one process that holds the folder's lock may have its own.
@@ -32,7 +45,7 @@ export class FolderStore implements ObjectStore {
   }
 
   async get(key: string): Promise<StoredObject | undefined> {
-    const bytes = await readFile(this.localPath(key)).catch(undefinedIfMissing);
+    const bytes = await readWhole(this.localPath(key)).catch(undefinedIfMissing);
     return bytes && { bytes, etag: etagOf(bytes) };
   }
 

@@ -46,6 +46,8 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
   const [prometheus, server] = await Promise.all([startPrometheus(), startServer({ dataDir })]);
   const agent = new Agent({ keepAlive: true });
 
+  const asked = [];
+
   /** Each side's milliseconds. The range moves on, as on a dashboard, so no two requests are the same. */
   async function race(query: string, turn: number) {
     const range = { start: start + shifts[turn], end: end + shifts[turn], step: STEP_SECONDS };
@@ -54,9 +56,7 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
       await timed(`${server.url}/prometheus${path}`, agent),
       await timed(prometheus.url + path, agent),
     ];
-    const [ours, theirs] = answers.map(({ body }) => JSON.parse(body));
-    const difference = theirs.data.result.length > 0 ? differenceOf(ours, theirs) : 'it found nothing';
-    if (difference) throw new Error(`The answers to ${query} differ: ${difference}`);
+    asked.push({ query, answers });
     return answers.map(({ ms }) => ms);
   }
 
@@ -72,6 +72,13 @@ export const promqlBenchmark: Benchmark = async ({ folder }) => {
       await Promise.all([send(server, [request]), remoteWrite(prometheus.url, prometheusSeries([request]))]);
       await server.drained();
       for (const { query, afterCommit } of results) afterCommit.push(await race(query, REPEATS + 1 + index));
+    }
+
+    // Only now, so that this process collects no garbage of it while a request is timed.
+    for (const { query, answers } of asked) {
+      const [ours, theirs] = answers.map(({ chunks }) => JSON.parse(Buffer.concat(chunks).toString()));
+      const difference = theirs.data.result.length > 0 ? differenceOf(ours, theirs) : 'it found nothing';
+      if (difference) throw new Error(`The answers to ${query} differ: ${difference}`);
     }
 
     const worst = Math.max(
@@ -132,7 +139,7 @@ async function fill(dataDir: string, requests: Buffer[], points: number) {
 }
 
 /** Until the last byte of the answer. */
-function timed(url: string, agent: Agent): Promise<{ ms: number; body: string }> {
+function timed(url: string, agent: Agent): Promise<{ ms: number; chunks: Buffer[] }> {
   const startedAt = performance.now();
   return new Promise((resolve, reject) => {
     request(url, { agent }, (response) => {
@@ -140,9 +147,8 @@ function timed(url: string, agent: Agent): Promise<{ ms: number; body: string }>
       response.on('data', (chunk) => chunks.push(chunk));
       response.on('end', () => {
         const ms = performance.now() - startedAt;
-        const body = Buffer.concat(chunks).toString();
-        if (response.statusCode === 200) resolve({ ms, body });
-        else reject(new Error(`${url} failed: ${body}`));
+        if (response.statusCode === 200) resolve({ ms, chunks });
+        else reject(new Error(`${url} failed: ${Buffer.concat(chunks)}`));
       });
     })
       .on('error', reject)
