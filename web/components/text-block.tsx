@@ -15,15 +15,13 @@ export function TextBlock(props: { text: string; decorate?(text: string): ReactN
   return (
     <div className="group/block relative rounded-md border bg-canvas px-2.5 py-1.5 text-sm">
       <pre className="wrap-anywhere whitespace-pre-wrap font-mono">
-        {(isCut ? lines.slice(0, FIRST_LINES) : lines).map((tokens, line) => (
-          // biome-ignore lint/suspicious/noArrayIndexKey: a line is known by its place.
+        {(isCut ? lines.slice(0, FIRST_LINES) : lines).map(({ number, tokens }) => (
           <span
-            key={line}
+            key={number}
             className={lines.length > 1 ? 'block min-h-4.5 pl-[6ch] -indent-[6ch]' : undefined}
           >
-            {tokens.map((token, place) => (
-              // biome-ignore lint/suspicious/noArrayIndexKey: so is a token.
-              <span key={place} className={token.kind && tokenClasses[token.kind]}>
+            {tokens.map((token) => (
+              <span key={token.place} className={token.kind && tokenClasses[token.kind]}>
                 {decorate(token.text)}
               </span>
             ))}
