@@ -2,6 +2,7 @@
 
 const KiB = 1024;
 const MiB = 1024 * KiB;
+const GiB = 1024 * MiB;
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
 const HOUR = 60 * MINUTE;
@@ -80,7 +81,7 @@ export const tableLimits = {
 export const writerLimits = {
   /** Encoded batches held at once. Beyond: they are committed before more are read. */
   maxHeldBytes: 32 * MiB,
-  /** One file's rows laid out densely, nulls included. Beyond: another file is started. */
+  /** One file's rows as a reader lays them out, nulls included. Beyond: another file is started. */
   maxFileMemoryBytes: 32 * MiB,
   /** Streams being written at once. */
   streamConcurrency: 4,
@@ -367,4 +368,311 @@ export const policyLimits = {
   maxRememberedTexts: 4096,
   /** Tail sampling's wait and window, which is 30 days. Beyond: 400. */
   maxTailMinutes: 43_200,
+} as const;
+
+export const aggregateLimits = {
+  /** A companion's size as a share of its file's. Beyond: wider buckets, or no companion. */
+  maxByteShare: { totals: 0.015, 'hourly-latency': 0.015, latency: 0.04, timeline: 0.1 },
+  /** Its rows as a share of its file's, since reading takes time by the row. Beyond: as above. */
+  maxRowShare: 0.4,
+  /** Different time buckets and instants by which one SELECT tells rows apart. Beyond: it reads data files. */
+  maxBoundaries: 16,
+  /** Combinations of dimensions in one file, which a timeline's header lists. Beyond: no timeline. */
+  maxTimelineGroups: 8192,
+  /** The timelines, and their blocks of 4,096 rows, that one query reads. Beyond: data files supply its edges. */
+  maxTimelineFiles: 32,
+  maxTimelineBlocks: 512,
+  /** The counts for one set of edges, which are written into the SQL. Beyond: as above. */
+  maxCountedRows: 1000,
+} as const;
+
+export const parquetLimits = {
+  /** A data page's values before compression. Beyond: the next batch starts another page. */
+  pageBytes: 1 * MiB,
+  /** The distinct values of a file's column. Beyond: it is written without a dictionary. */
+  maxDictionaryBytes: 1 * MiB,
+  maxDictionaryValues: 32_768,
+  /** Values tried in one lookup, which only those made to collide will reach. Beyond: as above. */
+  maxDictionaryProbes: 128,
+} as const;
+
+export const batchLimits = {
+  /** The names of columns that a writer keeps parsed. Beyond: all are forgotten. */
+  maxKnownLabelCharacters: 250_000,
+  /** Batches that the acknowledging thread writes to the local queue itself. Beyond: the thread pool does. */
+  maxBlockingWriteBytes: 1 * MiB,
+} as const;
+
+export const exploreLimits = {
+  /** Characters in a search. Beyond: 400. */
+  maxSearchLength: 4096,
+  /** Words and comparisons in a search, each of which is a test on every row. Beyond: 400. */
+  maxSearchTerms: 100,
+  /** Parentheses and negations inside one another, which bounds recursion. Beyond: 400. */
+  maxSearchNesting: 16,
+  /** Text fields of a JSON stream in which a bare word is looked for. Beyond: name the field. */
+  maxSearchedFields: 50,
+  /** Logs in a page. Beyond: 400. */
+  maxPageLogs: 5000,
+  /** Logs in a page as JSON, which fits Lambda's reply even uncompressed. Beyond: the page ends early. */
+  maxPageBytes: 4 * MiB,
+  /** Surrounding lines on each side. Beyond: 400. */
+  maxContextLogs: 1000,
+  /** Logs of one nanosecond among which a line is looked for. Beyond: its surroundings are those of the instant. */
+  maxContextTies: 20_000,
+  /** Traces in a page. Beyond: 400. */
+  maxPageTraces: 1000,
+  /** Traces that `offset` skips, all of which are found first. Beyond: 400; the cursor has no such limit. */
+  maxTraceOffset: 10_000,
+  /** Spans in one answer, all of which are held in memory. Beyond: 400. */
+  maxSpans: 100_000,
+  /** Rows that a search looks through first. Each further step takes `windowGrowth` times as many. */
+  firstWindowRows: 100_000,
+  windowGrowth: 8,
+  /** How far around a range a trace's other spans are looked for: the widest that adds at most `maxReachRows`, else the last. */
+  traceReachesMs: [DAY, HOUR, 5 * MINUTE, MINUTE],
+  maxReachRows: 200_000,
+  /** Points in a line of a chart. Beyond: 400. */
+  maxPoints: 2000,
+  /** Points that a chart gets at most when it names no step. */
+  defaultPoints: 120,
+  /** Points in all of an answer's lines. Beyond: 400. */
+  maxChartValues: 200_000,
+  /** How far before a chart a running total's previous point is looked for. Beyond: its first step may be empty. */
+  pointLookbackMs: 15 * MINUTE,
+  /** Exemplars for each step of a chart. Beyond: the highest are kept. */
+  maxStepExemplars: 5,
+  /** Fields in one request for values, each of which is a query. Beyond: 400. */
+  maxValueFields: 20,
+  /** Values of a field, and services, operations or metrics in a list. Beyond: 400. */
+  maxListed: 10_000,
+  /** How far before a stream's newest span Jaeger's lists of services and operations look. */
+  jaegerNamesMs: 7 * DAY,
+} as const;
+
+export const hotTierLimits = {
+  /** Share of the cache's size that files at rest may take. Beyond: the least recently used go, down to `lowWater`. */
+  highWater: 0.8,
+  /** Prefetch stops here too, or it would fetch again what an eviction has just removed. */
+  lowWater: 0.7,
+  /** A query node's cache, unless `--hot-tier-size` says otherwise. */
+  defaultNodeBytes: 10 * GiB,
+  /** One ranged request. With `downloadConcurrency`, it bounds the memory that fetching takes. */
+  chunkBytes: 8 * MiB,
+  /** What `--hot-tier-chunk-size` takes: each range is billed, and held in memory. Beyond: the node does not start. */
+  minChunkBytes: 64 * KiB,
+  maxChunkBytes: 64 * MiB,
+  /** Ranged requests at once in a process, and files being written. Beyond: they wait their turn. */
+  downloadConcurrency: 16,
+  /** Leaves some of the SDK's 50 connections to the reading of logs. Beyond: the node does not start. */
+  maxDownloadConcurrency: 40,
+  /** Of a larger file that is not cached, a range is read from the store and nothing is kept. */
+  maxWholeReadBytes: 4 * MiB,
+  /** Files with a row this recent are prefetched before any stream's history. */
+  latestMinutes: 10,
+  /** A week. Beyond: the node does not start. */
+  maxLatestMinutes: 10_080,
+  /** Files being prefetched at once, so that a query's own are never far back in the line. */
+  prefetchConcurrency: 4,
+  /** Between a query node's passes of prefetch. */
+  prefetchIntervalMs: 10 * SECOND,
+  /** A pass starts no more history after this, so that the next pass sees what is new. */
+  maxHistoryMs: 20 * SECOND,
+  /** How long a function prefetches inside the request that sets a budget. */
+  firstPrefetchMs: 5 * SECOND,
+} as const;
+
+/** What DuckDB is given when no `engine` is named. Beyond any of them: Athena. */
+export const routingLimits = {
+  /** Sized for two processors and S3 at some 80 MB/s. The time leaves Athena most of `queryLimits.maxWaitMs`. */
+  lambda: {
+    maxBytes: 1 * GiB,
+    maxFiles: 2000,
+    maxUncachedBytes: 256 * MiB,
+    maxUncachedFiles: 500,
+    maxDuckDbMs: 10 * SECOND,
+  },
+  /** A query node can be polled, so time is no reason to pay for Athena: `queryLimits.maxDuckDbMs` ends it first. */
+  node: {
+    maxBytes: 64 * GiB,
+    maxFiles: 20_000,
+    maxUncachedBytes: 2 * GiB,
+    maxUncachedFiles: 2000,
+    maxDuckDbMs: 2 * queryLimits.maxDuckDbMs,
+  },
+} as const;
+
+export const indexLimits = {
+  /** The size that an index aims at, as a share of its data file's. Beyond: it keeps fewer keys, in fewer bits. */
+  targetShare: 1 / 5,
+  /** So much is aimed at however small the data file is, since one read fetches it. */
+  minTargetBytes: 16 * KiB,
+  /** One index, which is built in memory. Beyond: fewer bits for each key, and it rules out less. */
+  maxBytes: 64 * MiB,
+  /** One column's text in a file that the writer indexes itself. Beyond: the file waits for upkeep. */
+  maxFreshTextBytes: 64 * KiB,
+  /** One such index, which lies in the log. Beyond: fewer bits for each key. */
+  maxInlineBytes: 4 * KiB,
+  /** All of a table's, which every reader of the log loads. Beyond: new files wait for upkeep. */
+  maxTableInlineBytes: 2 * MiB,
+  /** A row group of merged logs or traces, and the slice of a file that a lookup by trace id reads. */
+  sliceRows: 32_768,
+  /** Files of one scan that are read in part, each by a scan of its own. Beyond: all are read whole. */
+  maxSlicedFiles: 32,
+  /** One ranged read of an index. */
+  chunkBytes: 16 * KiB,
+  /** The chunks that a process keeps in memory. Beyond: the least recently used are read again. */
+  maxCachedBytes: 32 * MiB,
+  /** Files whose indexes are asked at once. */
+  concurrency: 32,
+  /** The start of a piece of text by which it is looked for. Beyond: the rest rules out no file. */
+  maxSoughtCharacters: 160,
+  /** The pieces of text that one scan looks for, and the ids. Beyond: the others rule out no file. */
+  maxSoughtTexts: 64,
+  maxSoughtIds: 10_000,
+  /** Chunks of one index that are read for one piece of text. Beyond: the file is scanned. */
+  maxChunksPerText: 16,
+  /** What one query spends on indexes: reads, values asked about, and time. Beyond: the other files are scanned. */
+  maxReads: 10_000,
+  maxProbes: 1_000_000,
+  maxMs: 5000,
+  /** A regular expression whose literal parts are looked for. Beyond: every file is scanned. */
+  maxPatternLength: 1000,
+} as const;
+
+export const responseLimits = {
+  /** A JSON or text answer from this size up is gzipped for a client that accepts it. */
+  minCompressedBytes: 32 * KiB,
+  /** How long a client may take nothing of a stream. Beyond: `slow_client`, and as long again to read that. */
+  maxStallMs: 60 * SECOND,
+  /** The longest silence on a stream; proxies give up after a minute. Beyond: a heartbeat. */
+  heartbeatMs: 15 * SECOND,
+  /** Events in one answer behind a gateway; with one more they fit Lambda's reply. Beyond: the next answer. */
+  maxGatheredBytes: 1 * MiB,
+  /** How long such an answer waits for events, which keeps a function running. Beyond: as above. */
+  maxGatherMs: 3 * SECOND,
+} as const;
+
+export const tailLimits = {
+  /** Channels on one connection, each of which adds about 50 characters to its cursor. Beyond: 400. */
+  maxChannels: 16,
+  /** Connections to one local server, or to one deployment's WebSocket API. Beyond: 429. */
+  maxConnections: 100,
+  /** A client's message, which is API Gateway's limit on a frame. Beyond: the connection is closed. */
+  maxCommandBytes: 32 * KiB,
+  /** A client's messages that wait to be answered. Beyond: as above. */
+  maxWaitingCommands: 64,
+  /** A payload, so that its message fits API Gateway's 128 KB. Beyond: its longest values are cut. */
+  maxPayloadBytes: 100 * KiB,
+  /** Rows of a commit that are read at once. Beyond: the next read. */
+  pageRows: 2000,
+  pageBytes: 8 * MiB,
+  /** Between looks for a new commit, in a folder and in a bucket, where each look is billed. */
+  folderPollMs: 200,
+  bucketPollMs: 1 * SECOND,
+  /** Between checks that a connection's key still holds. */
+  recheckMs: 5 * SECOND,
+  /** How much further a connection may fall behind the commits than it has been. Beyond: `slow_client`. */
+  maxLagMs: 5 * MINUTE,
+  /** Failures of the store or the engine in a row. Beyond: the connection ends. */
+  maxFailures: 3,
+  /** DuckDB's memory and disk for reading commits, apart from those of queries. */
+  memoryBytes: 384 * MiB,
+  scratchBytes: 256 * MiB,
+  /** How long the function that serves WebSocket connections may be silent. Beyond: another takes over. */
+  leaseMs: 30 * SECOND,
+  /** API Gateway's limit on a connection. Beyond: its end went unreported, and it is forgotten. */
+  maxGatewayConnectionMs: 120 * MINUTE,
+} as const;
+
+export const streamedQueryLimits = {
+  /** Files in the first slice. Each later one has as many as all before it, up to the next two limits. */
+  firstSliceFiles: 4,
+  maxSliceFiles: 1000,
+  maxSliceBytes: 1024 * MiB,
+  /** Rows that are read at once. Beyond: the rest of the slice is read again. */
+  pageRows: 20_000,
+  /** The rows of one event. Beyond: it ends where the time changes. */
+  eventBytes: 256 * KiB,
+  /** Rows of one instant or bucket behind a gateway, which cannot be divided. Beyond: `result_too_large`. */
+  maxGatheredEventBytes: 3 * MiB,
+} as const;
+
+export const logqlLimits = {
+  /** Lines in an answer when the request names no `limit`, as in Loki. */
+  defaultLines: 100,
+  /** The largest `limit` on lines. Beyond: 400. */
+  maxLines: 10_000,
+  /** Rows that one SQL query hands to the stages that SQL cannot run, which bounds memory. Beyond: another query. */
+  pageRows: 50_000,
+  /** Counts with fewer columns than this, and no line, come in pages that are longer in proportion. */
+  pageColumns: 20,
+  /** Lines that one selector passes through such stages, which is about what a request has time for. Beyond: 400. */
+  maxExaminedLines: 2_000_000,
+  /** A range or an offset, so that times stay inside 64 bits. Beyond: 400. */
+  maxDurationMs: 10 * 366 * 24 * HOUR,
+  /** Alternatives of a filter that are written out in SQL. Beyond: the filter runs in Lakelet. */
+  maxSqlAlternatives: 100,
+  /** Labels that parsers give one line. Beyond: the line gets an `__error__`. */
+  maxLabels: 2000,
+  /** Text that a template builds. Beyond: the line gets an `__error__`. */
+  maxTemplateLength: 1024 * KiB,
+  /** Levels of a template's blocks and parentheses, and of JSON objects that become labels. Beyond: an error. */
+  maxNesting: 64,
+  /** Lines from which fields are detected when the request does not say. */
+  defaultDetectionLines: 1000,
+  /** How far back a request reaches when it names no start. */
+  defaultSinceMs: 1 * HOUR,
+  /** The same for labels, values and series. */
+  defaultLabelsSinceMs: 6 * HOUR,
+} as const;
+
+export const prometheusLimits = {
+  /** Data points that one selector reads from an engine, which pass through memory as text. Beyond: 422. */
+  maxPoints: 5_000_000,
+  /** Series times days that one selector reads. Beyond: 422. */
+  maxBatches: 1_000_000,
+  /** Rows in a selector's files. Beyond: its points are counted before any is read, which takes a query longer. */
+  maxUncountedRows: 500_000,
+  /** Stored series that a query names one by one, after a matcher that SQL cannot apply. Beyond: all are read. */
+  maxNamedSeries: 5_000,
+  /** Metric names in a query's time range. Beyond: 422. */
+  maxFamilies: 100_000,
+  /** `match[]` parameters of a request, or selectors of a query for exemplars. Beyond: 400. */
+  maxSelectors: 20,
+  /** Points whose exemplars one selector returns. Beyond: the oldest are left out. */
+  maxExemplarPoints: 10_000,
+  /** Decoded series kept between queries, in each process. Beyond: the least recently used are dropped. */
+  maxCachedBytes: 128 * MiB,
+  /** The shortest step at which the engine reduces points. Below it, there are too few to a step for that to pay. */
+  minReducedStepMs: 2 * MINUTE,
+} as const;
+
+export const promqlLimits = {
+  /** Characters of a PromQL or LogQL query, which bounds the parser's work. Beyond: 400. */
+  maxQueryLength: 64 * 1024,
+  /** Levels of a query's tree, which bounds recursion. Beyond: 400. */
+  maxDepth: 256,
+  /** Instructions of a compiled regular expression; matching costs this for each character. Beyond: 400. */
+  maxRegexpSize: 50_000,
+  /** Steps of a range query after the first, as in Prometheus. Beyond: 400. */
+  maxSteps: 11_000,
+  /** Steps of a subquery. Beyond: 422. */
+  maxSubquerySteps: 1_000_000,
+  /** Series that one selector or operator gives. Beyond: 422. */
+  maxSeries: 100_000,
+  /** Samples that a query reads or keeps, at 8 to 16 bytes each; a histogram counts for each bucket. Beyond: 422. */
+  maxSamples: 20_000_000,
+  /** Buckets on one side of a histogram that a query computes. Beyond: its resolution is halved. */
+  maxHistogramBuckets: 16_384,
+  /** A label's value that a query builds, since nested joins would double it each time. Beyond: 422. */
+  maxLabelLength: 64 * 1024,
+  /** How far back a selector looks for a series' latest sample. */
+  lookbackMs: 5 * MINUTE,
+  /** The step of a subquery that names none. */
+  defaultSubqueryStepMs: 1 * MINUTE,
+  /** Work between two turns of the event loop, so that other requests are served meanwhile. */
+  sliceMs: 10,
+  /** Warnings in an answer, and notes likewise. Beyond: left out. */
+  maxAnnotations: 10,
 } as const;

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseByteSize } from '../../shared/hot-tier/byte-size.ts';
-import { hotTierLimits } from '../../shared/hot-tier/limits-hot.ts';
+import { hotTierLimits } from '../../shared/limits.ts';
 import { CommandError } from '../command-error.ts';
 import type { BucketSettings } from '../server/query-node.ts';
 

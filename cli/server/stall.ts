@@ -1,5 +1,5 @@
 import { RequestError } from '../../shared/errors.ts';
-import { responseLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits } from '../../shared/limits.ts';
 
 const { maxStallMs } = responseLimits;
 

@@ -3,8 +3,8 @@ import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { HttpResponse, SocketAcceptance } from '../../functions/http/messages.ts';
 import { RequestError } from '../../shared/errors.ts';
+import { tailLimits } from '../../shared/limits.ts';
 import { Inbox } from '../../shared/live/inbox.ts';
-import { tailLimits } from '../../shared/live/limits-live.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { unlessStalled } from './stall.ts';
 

@@ -2,8 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { createParser } from 'eventsource-parser';
 import * as z from 'zod';
 import { messageOf } from '../../shared/errors.ts';
-import { transferRetryLimits } from '../../shared/limits.ts';
-import { responseLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits, transferRetryLimits } from '../../shared/limits.ts';
 import { type ApiClient, ApiError } from '../api-client.ts';
 import { CommandError } from '../command-error.ts';
 

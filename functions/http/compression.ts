@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { constants, gzip } from 'node:zlib';
-import { responseLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits } from '../../shared/limits.ts';
 import type { HttpRequest, HttpResponse } from './messages.ts';
 
 const gzipOffThread = promisify(gzip);

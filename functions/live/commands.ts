@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { RequestError } from '../../shared/errors.ts';
-import { tailLimits } from '../../shared/live/limits-live.ts';
+import { tailLimits } from '../../shared/limits.ts';
 import type { Tail } from '../../shared/live/tail.ts';
 import { checkBody } from '../http/json-body.ts';
 import type { HttpRequest } from '../http/messages.ts';

@@ -1,6 +1,6 @@
 import { RequestError, UnavailableError } from '../../shared/errors.ts';
+import { responseLimits, tailLimits } from '../../shared/limits.ts';
 import { Inbox } from '../../shared/live/inbox.ts';
-import { responseLimits, tailLimits } from '../../shared/live/limits-live.ts';
 import type { Tail } from '../../shared/live/tail.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { obey } from './commands.ts';

@@ -1,5 +1,6 @@
 import { identify } from '../../shared/auth/identity.ts';
 import { UnavailableError } from '../../shared/errors.ts';
+import { tailLimits } from '../../shared/limits.ts';
 import type {
   ConnectionRecord,
   ConnectionStore,
@@ -8,7 +9,6 @@ import type {
 } from '../../shared/live/connection-store.ts';
 import { Inbox } from '../../shared/live/inbox.ts';
 import type { Lease } from '../../shared/live/lease.ts';
-import { tailLimits } from '../../shared/live/limits-live.ts';
 import { Tail } from '../../shared/live/tail.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { errorMessage } from './event-stream.ts';

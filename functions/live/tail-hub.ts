@@ -1,7 +1,7 @@
 import { systemClock } from '../../shared/clock.ts';
 import { RequestError } from '../../shared/errors.ts';
+import { tailLimits } from '../../shared/limits.ts';
 import { CommitReader } from '../../shared/live/commit-reader.ts';
-import { tailLimits } from '../../shared/live/limits-live.ts';
 import type { Tail, TailServices } from '../../shared/live/tail.ts';
 import type { ApiServices } from '../routes/api-routes.ts';
 import { type Following, follow, type TailMessage } from './follow.ts';

@@ -1,10 +1,9 @@
 import type * as z from 'zod';
 import { nsOfMs } from '../../shared/explore/durations.ts';
 import { openSource, type Source, type SourceServices } from '../../shared/explore/source.ts';
-import { queryLimits } from '../../shared/limits.ts';
+import { logqlLimits, queryLimits } from '../../shared/limits.ts';
 import { readLabelValues, readStreams, readVolume, type Scope } from '../../shared/logql/describe-streams.ts';
 import { type DetectedField, detectFields } from '../../shared/logql/detect-fields.ts';
-import { logqlLimits } from '../../shared/logql/limits-logql.ts';
 import { logSamples } from '../../shared/logql/log-samples.ts';
 import { parseLogQuery, parseLogql } from '../../shared/logql/parse.ts';
 import { readEntries } from '../../shared/logql/read-entries.ts';

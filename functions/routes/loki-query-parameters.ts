@@ -3,7 +3,7 @@ import { parseInstant } from '../../shared/codec/parse-time.ts';
 import { quote, RequestError } from '../../shared/errors.ts';
 import { durationNs, nsOfMs } from '../../shared/explore/durations.ts';
 import { earlier, type Interval, later } from '../../shared/explore/row-times.ts';
-import { logqlLimits } from '../../shared/logql/limits-logql.ts';
+import { logqlLimits } from '../../shared/limits.ts';
 import { engineNames } from '../../shared/query/query-engine.ts';
 
 /** In the year 2116. It leaves room in 64 bits for a range and an offset. */

@@ -1,5 +1,5 @@
 import { RequestError } from '../../shared/errors.ts';
-import { responseLimits, streamedQueryLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits, streamedQueryLimits } from '../../shared/limits.ts';
 import { type AnswerPart, openStreamedQuery, type StreamedQuery } from '../../shared/live/streamed-query.ts';
 import { resultTooLarge } from '../../shared/query/query-engine.ts';
 import { resolveRange } from '../../shared/query/time-range.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { logqlLimits } from '../../shared/logql/limits-logql.ts';
+import { logqlLimits } from '../../shared/limits.ts';
 import { channelList, subscriptionFields } from '../live/commands.ts';
 import { lokiRangeSchema } from './loki-query-parameters.ts';
 

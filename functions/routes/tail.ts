@@ -1,4 +1,4 @@
-import { responseLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits } from '../../shared/limits.ts';
 import { Tail } from '../../shared/live/tail.ts';
 import { type HttpResponse, jsonResponse, socketResponse } from '../http/messages.ts';
 import { readQueryString } from '../http/query-string.ts';

@@ -1,6 +1,7 @@
 import type { CompanionContent, CompanionKind, CompanionSource } from '../companions/companion-kind.ts';
 import { filesRelation } from '../duckdb/files-relation.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
+import { aggregateLimits } from '../limits.ts';
 import { type Signal, signals } from '../table/built-in-columns.ts';
 import {
   type AggregateFormat,
@@ -12,7 +13,6 @@ import {
 } from './aggregate-format.ts';
 import { buildAggregate, type SingleRows } from './build-aggregate.ts';
 import { buildTimeline } from './build-timeline.ts';
-import { aggregateLimits } from './limits-aggregates.ts';
 import { timelineFormat } from './timeline.ts';
 
 const aggregateKind = (format: AggregateFormat, own: readonly Signal[]): CompanionKind => ({

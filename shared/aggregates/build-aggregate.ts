@@ -1,8 +1,8 @@
 import type { CompanionContent, CompanionSource } from '../companions/companion-kind.ts';
 import { copyToParquet } from '../companions/copy-to-parquet.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
+import { aggregateLimits } from '../limits.ts';
 import { type AggregateFormat, keysOf, type Layout, sliceStarts } from './aggregate-format.ts';
-import { aggregateLimits } from './limits-aggregates.ts';
 
 /** A file's rows, each in the form of an aggregate's. */
 export interface SingleRows {

@@ -1,9 +1,9 @@
 import type { CompanionContent, CompanionSource } from '../companions/companion-kind.ts';
 import { sqlName } from '../duckdb/sql-text.ts';
+import { aggregateLimits } from '../limits.ts';
 import { toMilliseconds } from '../sql/values/instants.ts';
 import { keysOf } from './aggregate-format.ts';
 import type { SingleRows } from './build-aggregate.ts';
-import { aggregateLimits } from './limits-aggregates.ts';
 import { encodeTimeline, type Group } from './timeline.ts';
 
 const GROUPS = 2 ** 16;

@@ -1,9 +1,9 @@
 import { companionOf } from '../companions/companion-tags.ts';
 import type { FileSource } from '../duckdb/file-source.ts';
+import { aggregateLimits } from '../limits.ts';
 import { floorTo, MILLISECOND, toMilliseconds } from '../sql/values/instants.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { keysOf, type Layout } from './aggregate-format.ts';
-import { aggregateLimits } from './limits-aggregates.ts';
 import type { AnsweredFiles, Bucket } from './split-files.ts';
 import type { Boundary } from './time-view.ts';
 import { decodeHeader, type TimelineHeader, timelineFormat, visitBlock } from './timeline.ts';

@@ -1,10 +1,10 @@
+import { aggregateLimits } from '../limits.ts';
 import { functionsByName } from '../sql/functions/catalog.ts';
 import { operandsOf, partsOf, windowOperands } from '../sql/parse/operands.ts';
 import type { Call, Expression } from '../sql/parse/syntax.ts';
 import type { Reduction } from '../sql/reduction.ts';
 import type { Layout } from './aggregate-format.ts';
 import { call, constant, total } from './forms.ts';
-import { aggregateLimits } from './limits-aggregates.ts';
 import { binsPerBucket, measureViewOf } from './measure-view.ts';
 import { overDimensions, overMeasure, overSketch } from './rewrite-aggregate.ts';
 import { timeBoundaries } from './time-boundaries.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { FormatError, quote } from '../errors.ts';
+import { batchLimits } from '../limits.ts';
 import { decodeJson } from '../store/json-object.ts';
 import { type Key, keyScopes, valueTypes } from '../table/columns.ts';
 import type { ColumnKind, ColumnShape } from './column-layout.ts';
-import { batchLimits } from './limits-ingest.ts';
 
 /**
  * The shapes of a batch's columns as bytes: their count, four numbers for each, and then their labels in UTF-8,

@@ -1,6 +1,6 @@
+import { exploreLimits } from '../limits.ts';
 import { groupSql } from './field-values.ts';
 import { whereOf } from './filters.ts';
-import { exploreLimits } from './limits-rest.ts';
 import { type AskedRange, periodOf, Timeline } from './periods.ts';
 import type { Histogram, Scalar } from './schemas.ts';
 import type { Search } from './search-syntax.ts';

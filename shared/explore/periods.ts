@@ -1,9 +1,9 @@
 import { RequestError } from '../errors.ts';
+import { exploreLimits } from '../limits.ts';
 import { resolveRange } from '../query/time-range.ts';
 import { timestampValue, type Value } from '../query/values.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import { nsOfMs } from './durations.ts';
-import { exploreLimits } from './limits-rest.ts';
 import { bounded, earlier, type Interval, later } from './row-times.ts';
 import type { Period, TimelineAnswer } from './schemas.ts';
 import type { Source } from './source.ts';

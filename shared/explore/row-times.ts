@@ -1,7 +1,7 @@
+import { exploreLimits } from '../limits.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
 import { nsOfMs } from './durations.ts';
-import { exploreLimits } from './limits-rest.ts';
 
 /** Nanoseconds. The start is included, and the end is not. */
 export interface Interval {

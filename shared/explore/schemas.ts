@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { exploreLimits } from '../limits.ts';
 import { engineNames } from '../query/query-engine.ts';
 import { keyScopes } from '../table/columns.ts';
 import { durationNs } from './durations.ts';
-import { exploreLimits } from './limits-rest.ts';
 
 /** What the routes for logs, traces, services and metrics share. A browser can load these and their siblings. */
 

@@ -1,8 +1,8 @@
+import { exploreLimits } from '../limits.ts';
 import type { ParameterValue } from '../sql/compiled-query.ts';
 import { numberIn } from '../sql/values/mixed.ts';
 import { durationNs } from './durations.ts';
 import { levelOf, levels } from './levels.ts';
-import { exploreLimits } from './limits-rest.ts';
 import { type Comparison, type Operator, parseSearch, type Search, type Text } from './search-syntax.ts';
 import { fieldsOf, type Table, type TableField } from './table-fields.ts';
 

@@ -1,5 +1,5 @@
 import { RequestError } from '../errors.ts';
-import { exploreLimits } from './limits-rest.ts';
+import { exploreLimits } from '../limits.ts';
 
 export type Operator = ':' | '=' | '<' | '<=' | '>' | '>=';
 

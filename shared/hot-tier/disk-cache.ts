@@ -3,13 +3,13 @@ import { join, resolve } from 'node:path';
 import { type Clock, systemClock } from '../clock.ts';
 import type { ByteRange, FileLease, FileSource, SizedObject } from '../duckdb/file-source.ts';
 import { RequestError, systemCodeOf, UnavailableError } from '../errors.ts';
+import { hotTierLimits } from '../limits.ts';
 import { readRange } from '../local/disk.ts';
 import { type Monitor, silentMonitor } from '../monitor.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { addressOf, type CacheAddress, freshName, tableIdOf } from './cache-names.ts';
 import { type CachedFile, CachedFiles, type Unit } from './cached-files.ts';
 import { Downloader, type DownloadSettings, MissingObjectError } from './downloader.ts';
-import { hotTierLimits } from './limits-hot.ts';
 import { restoreFiles } from './restore-files.ts';
 import { SharedTask } from './shared-task.ts';
 

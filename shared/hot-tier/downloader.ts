@@ -4,9 +4,9 @@ import { dirname } from 'node:path';
 import pMap from 'p-map';
 import type { SizedObject } from '../duckdb/file-source.ts';
 import { UnavailableError } from '../errors.ts';
+import { hotTierLimits } from '../limits.ts';
 import { Turns } from '../query/turns.ts';
 import { PARTIAL_SUFFIX } from './cache-names.ts';
-import { hotTierLimits } from './limits-hot.ts';
 
 export interface DownloadSettings {
   readonly chunkBytes?: number;

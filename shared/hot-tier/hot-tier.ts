@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { type Clock, systemClock } from '../clock.ts';
 import type { SizedObject } from '../duckdb/file-source.ts';
+import { hotTierLimits } from '../limits.ts';
 import { type Monitor, silentMonitor } from '../monitor.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Stream, tableFolder } from '../streams/stream.ts';
@@ -8,7 +9,6 @@ import type { StreamRegistry } from '../streams/stream-registry.ts';
 import type { Tables } from '../table/tables.ts';
 import { DiskCache, type DiskCacheOptions } from './disk-cache.ts';
 import { MissingObjectError } from './downloader.ts';
-import { hotTierLimits } from './limits-hot.ts';
 import { type HotFile, newestFirst } from './prefetch-order.ts';
 
 export interface HotTierOptions extends Omit<DiskCacheOptions, 'keepsFiles'> {

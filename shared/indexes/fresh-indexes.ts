@@ -1,9 +1,9 @@
 import { inlineCompanionOf, inlineCompanionTag } from '../companions/companion-tags.ts';
+import { indexLimits } from '../limits.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { chooseLayout } from './filter-layout.ts';
 import { type IndexKind, indexKindsOf } from './index-kinds.ts';
 import { KeyCensus } from './key-census.ts';
-import { indexLimits } from './limits-indexes.ts';
 import { FilterWriter } from './paged-filter.ts';
 
 const { maxFreshTextBytes, maxInlineBytes, maxTableInlineBytes } = indexLimits;

@@ -1,11 +1,11 @@
 import type { DuckDBBlobValue } from '@duckdb/node-api';
 import type { CompanionContent, CompanionKind, CompanionSource } from '../companions/companion-kind.ts';
 import { literalPattern, sqlName, sqlText } from '../duckdb/sql-text.ts';
+import { indexLimits } from '../limits.ts';
 import { chooseLayout } from './filter-layout.ts';
 import { type IndexKind, indexKinds } from './index-kinds.ts';
 import { KeyCensus } from './key-census.ts';
 import type { KeySink } from './keys.ts';
-import { indexLimits } from './limits-indexes.ts';
 import { FilterWriter } from './paged-filter.ts';
 import { withSlice } from './row-slices.ts';
 

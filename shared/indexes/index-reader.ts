@@ -1,9 +1,9 @@
 import { companionOf, inlineCompanionOf } from '../companions/companion-tags.ts';
 import type { FileSource } from '../duckdb/file-source.ts';
+import { indexLimits } from '../limits.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import type { IndexKind } from './index-kinds.ts';
 import type { Key } from './keys.ts';
-import { indexLimits } from './limits-indexes.ts';
 import { arePagesIntact, mayHold, pageStart, thinningOf } from './paged-filter.ts';
 
 const { chunkBytes, maxCachedBytes, maxChunksPerText, maxMs, maxProbes, maxReads } = indexLimits;

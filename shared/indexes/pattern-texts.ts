@@ -1,5 +1,5 @@
+import { indexLimits } from '../limits.ts';
 import type { RowTest } from '../sql/compiled-query.ts';
-import { indexLimits } from './limits-indexes.ts';
 
 /** What a column's value must contain to match a LIKE pattern. */
 export function likeTests(column: string, pattern: string, escapeMark?: string): RowTest[] {

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { companionOf } from '../companions/companion-tags.ts';
+import { indexLimits } from '../limits.ts';
 import type { RowTest } from '../sql/compiled-query.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile, RowRange } from '../table/snapshot.ts';
@@ -7,7 +8,6 @@ import { parseStatistics } from '../table/statistics.ts';
 import { type IndexKind, indexKindsOf } from './index-kinds.ts';
 import type { IndexReader } from './index-reader.ts';
 import type { Key } from './keys.ts';
-import { indexLimits } from './limits-indexes.ts';
 import { keyInSlice } from './row-slices.ts';
 
 /** What a file's indexes must allow for the file to have a wanted row. */

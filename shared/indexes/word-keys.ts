@@ -1,6 +1,6 @@
+import { indexLimits } from '../limits.ts';
 import { foldCharacter, GAP } from './fold-character.ts';
 import { collectKeys, type Key, type KeySink, scramble, type TextScanner, TOP_RANK } from './keys.ts';
-import { indexLimits } from './limits-indexes.ts';
 
 /**
  * The keys of text are its grams: every run of 3, 5, 7 and 10 folded characters inside a word, with the gaps at

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { duration, streamParameters, wholeNumber } from '../explore/schemas.ts';
+import { exploreLimits } from '../limits.ts';
 
 /** No request here is strict: Jaeger ignores other parameters, and its UI sends some. */
 

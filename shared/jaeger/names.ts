@@ -1,10 +1,10 @@
 import { nsOfMs } from '../explore/durations.ts';
 import { whereOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { bounded } from '../explore/row-times.ts';
 import { equalTo } from '../explore/search-condition.ts';
 import { parseSearch, type Search } from '../explore/search-syntax.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import { DAY_NS } from '../time-units.ts';
 import type { JaegerOperation } from './jaeger-schemas.ts';

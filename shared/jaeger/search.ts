@@ -1,10 +1,10 @@
 import { RequestError } from '../errors.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import type { StoredRecord } from '../explore/records.ts';
 import { bounded } from '../explore/row-times.ts';
 import { equalTo } from '../explore/search-condition.ts';
 import type { Search } from '../explore/search-syntax.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import { resolveRange } from '../query/time-range.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import { type FoundTrace, findTraces, rangeHolding } from '../traces/find-traces.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { UnavailableError } from '../errors.ts';
-import { queryLimits } from '../limits.ts';
+import { queryLimits, tailLimits } from '../limits.ts';
 import { DuckDbEngine } from '../query/duckdb-engine.ts';
 import type { QueryPlan } from '../query/query-engine.ts';
 import type { Value } from '../query/values.ts';
@@ -11,7 +11,6 @@ import { type StreamRef, tableFolder } from '../streams/stream.ts';
 import type { TableColumn, TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import type { RowPlace } from './cursor.ts';
-import { tailLimits } from './limits-live.ts';
 
 /** The files that one commit added, which may have left the table since. */
 export interface CommitFiles {

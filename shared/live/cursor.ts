@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { quote, RequestError } from '../errors.ts';
-import { tailLimits } from './limits-live.ts';
+import { tailLimits } from '../limits.ts';
 
 /** A row of a commit. Commits never change, so this order is the same for every reader. */
 export interface RowPlace {

@@ -1,4 +1,4 @@
-import { tailLimits } from './limits-live.ts';
+import { tailLimits } from '../limits.ts';
 
 const MAX_LEVELS = 6;
 

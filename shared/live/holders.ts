@@ -5,8 +5,8 @@ import type { Identity } from '../auth/identity.ts';
 import { hasHash, hashOf } from '../auth/key-text.ts';
 import { type Clock, systemClock } from '../clock.ts';
 import { RequestError } from '../errors.ts';
+import { tailLimits } from '../limits.ts';
 import type { Holder } from './connection-store.ts';
-import { tailLimits } from './limits-live.ts';
 
 export function holderOf({ id, role, streams, expiresAt }: Identity, key: string): Holder {
   return { id, role, streams, expiresAt, sha256: id === 'admin' ? hashOf(key) : undefined };

@@ -1,4 +1,4 @@
-import { tailLimits } from './limits-live.ts';
+import { tailLimits } from '../limits.ts';
 
 /** A client's messages that wait to be answered. */
 export class Inbox {

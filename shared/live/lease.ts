@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { type Clock, systemClock } from '../clock.ts';
+import { tailLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
-import { tailLimits } from './limits-live.ts';
 
 const KEY = `${prefixes.tail}lease.json`;
 const leaseSchema = z.object({ formatVersion: z.literal(1), owner: z.string(), until: z.number() });

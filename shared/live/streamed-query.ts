@@ -1,5 +1,5 @@
 import { quote, RequestError } from '../errors.ts';
-import { queryLimits } from '../limits.ts';
+import { queryLimits, streamedQueryLimits } from '../limits.ts';
 import { pruneFiles } from '../query/prune-files.ts';
 import { type EngineName, resultTooLarge } from '../query/query-engine.ts';
 import type { Caller, QueryAnswer, QueryService, RangedQuery } from '../query/query-service.ts';
@@ -10,7 +10,6 @@ import { streamSnapshot } from '../streams/stream-snapshot.ts';
 import { visibleNames } from '../streams/visible-streams.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import type { Tables } from '../table/tables.ts';
-import { streamedQueryLimits } from './limits-live.ts';
 import { notStreamable, type SliceableQuery, sliceableQuery } from './sliceable-query.ts';
 import { type Stretch, TimeSlices } from './time-slices.ts';
 

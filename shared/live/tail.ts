@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Identity } from '../auth/identity.ts';
 import { quote, RequestError } from '../errors.ts';
+import { tailLimits } from '../limits.ts';
 import type { StreamRef } from '../streams/stream.ts';
 import { unknownStream } from '../streams/stream-names.ts';
 import { initialSchema } from '../table/built-in-columns.ts';
@@ -9,7 +10,6 @@ import { commitAt, type LogServices } from './commit-log.ts';
 import { type CommitFiles, type CommitReader, checkFeed, type Feed } from './commit-reader.ts';
 import { formatCursor, type Position, type Positions, parseCursor, positionKey } from './cursor.ts';
 import { channelFeed } from './feeds.ts';
-import { tailLimits } from './limits-live.ts';
 
 export interface TailServices extends LogServices {
   readonly reader: CommitReader;

@@ -1,8 +1,8 @@
+import { streamedQueryLimits } from '../limits.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import type { TableSchema } from '../table/columns.ts';
 import type { DataFile } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
-import { streamedQueryLimits } from './limits-live.ts';
 import type { SliceableQuery } from './sliceable-query.ts';
 import { floorTo } from './time-grain.ts';
 

@@ -2,9 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { statfsSync, writevSync } from 'node:fs';
 import { type FileHandle, open, readdir, readFile, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { batchLimits } from '../batch/limits-ingest.ts';
 import { UnavailableError } from '../errors.ts';
-import { localLimits } from '../limits.ts';
+import { batchLimits, localLimits } from '../limits.ts';
 import { diskFailure, diskFullMessage, syncFolder } from './disk.ts';
 import { encodeHeader, findRecords, type QueueRecord } from './queue-record.ts';
 

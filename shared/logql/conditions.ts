@@ -1,7 +1,7 @@
 import type { Parameter } from '../explore/search-condition.ts';
 import { regexpTests } from '../indexes/pattern-texts.ts';
+import { logqlLimits } from '../limits.ts';
 import type { RowTest } from '../sql/compiled-query.ts';
-import { logqlLimits } from './limits-logql.ts';
 
 /** SQL that is true of every line that a filter keeps, and when it is exact, of no other. */
 export interface Condition {

@@ -1,9 +1,9 @@
 import type { Interval } from '../explore/row-times.ts';
 import type { Source } from '../explore/source.ts';
+import { promqlLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { Groups } from '../promql/groups.ts';
 import { type Labels, only, sortByLabels } from '../promql/labels.ts';
-import { promqlLimits } from '../promql/limits-promql.ts';
 import type { Series } from '../promql/series-source.ts';
 import type { LogQuery } from './plan-scan.ts';
 import { readTallies } from './read-tallies.ts';

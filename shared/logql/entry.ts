@@ -1,5 +1,5 @@
+import { logqlLimits } from '../limits.ts';
 import type { Labels } from '../promql/labels.ts';
-import { logqlLimits } from './limits-logql.ts';
 
 export const ERROR = '__error__';
 export const ERROR_DETAILS = '__error_details__';

@@ -1,9 +1,9 @@
 import { JsonReader, JsonSyntaxError } from '../codec/json-reader.ts';
 import { quote } from '../errors.ts';
+import { logqlLimits } from '../limits.ts';
 import { invalidQuery } from '../promql/errors.ts';
 import { stringLiteral } from '../promql/literals.ts';
 import { type Entry, ERROR, ERROR_DETAILS, EXTRACTED, extract, fail, labelName } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import type { Change } from './stage.ts';
 
 /** A label, and where in the line its value is. */

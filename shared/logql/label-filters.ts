@@ -1,4 +1,5 @@
 import { quote } from '../errors.ts';
+import { logqlLimits } from '../limits.ts';
 import { parseNumber } from '../promql/literals.ts';
 import { compileMatcher } from '../promql/matchers.ts';
 import { comparisons } from '../promql/operators.ts';
@@ -6,7 +7,6 @@ import type { ComparisonOperator, Matcher } from '../promql/syntax.ts';
 import { addressTest } from './addresses.ts';
 import { allOf, anyOf, type Condition, contains, inexact, literalsOf, mayMatch, not } from './conditions.ts';
 import { ERROR, fail } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { defaults } from './log-table.ts';
 import { type Filter, unionOf } from './stage.ts';
 import { durationSeconds, sizeBytes } from './units.ts';

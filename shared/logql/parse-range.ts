@@ -1,10 +1,10 @@
 import { quote } from '../errors.ts';
+import { logqlLimits } from '../limits.ts';
 import { invalidQuery } from '../promql/errors.ts';
 import { parseDuration } from '../promql/literals.ts';
 import { childAt, childNamed, descendants, type Node } from '../promql/parse-tree.ts';
 import type { Expression, Grouping, Matcher } from '../promql/syntax.ts';
 import { type Quantity, unwrapFilter } from './label-filters.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { labelFilterOf, logQueryOf } from './parse-pipeline.ts';
 import type { LogQuery } from './plan-scan.ts';
 import { durationSeconds } from './units.ts';

@@ -1,12 +1,12 @@
 import type { Statement } from '../explore/source.ts';
 import type { Table } from '../explore/table-fields.ts';
+import { logqlLimits } from '../limits.ts';
 import type { Matcher } from '../promql/syntax.ts';
 import type { Value } from '../query/values.ts';
 import type { Condition } from './conditions.ts';
 import type { Entry, Parts } from './entry.ts';
 import { entryReader } from './entry-reader.ts';
 import { matcherFilter } from './label-filters.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { LogTable } from './log-table.ts';
 import { overlap, runStages, type Stage, unionOf } from './stage.ts';
 

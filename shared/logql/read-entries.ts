@@ -1,9 +1,9 @@
 import type { Interval } from '../explore/row-times.ts';
 import type { Source } from '../explore/source.ts';
+import { logqlLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { Pacer } from '../promql/pacer.ts';
 import type { Entry } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { type LogQuery, planScan, WHOLE_ENTRY } from './plan-scan.ts';
 
 export interface EntryRequest {

@@ -1,9 +1,8 @@
 import type { Interval } from '../explore/row-times.ts';
 import type { Rows, Source } from '../explore/source.ts';
-import { queryLimits } from '../limits.ts';
+import { logqlLimits, queryLimits } from '../limits.ts';
 import { Pacer } from '../promql/pacer.ts';
 import type { Entry, Parts } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { type LogQuery, planScan, type Scan } from './plan-scan.ts';
 import { tooManyLines } from './read-entries.ts';
 import { unionOf } from './stage.ts';

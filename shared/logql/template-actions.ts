@@ -1,8 +1,8 @@
 import { quote } from '../errors.ts';
+import { logqlLimits } from '../limits.ts';
 import { invalidQuery, unsupported } from '../promql/errors.ts';
 import { stringLiteral } from '../promql/literals.ts';
 import type { Entry, Parts } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { templateFunctions } from './template-functions.ts';
 import { checkLength, memberOf, type TemplateValue, Time } from './template-values.ts';
 

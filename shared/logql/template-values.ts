@@ -1,7 +1,7 @@
+import { logqlLimits } from '../limits.ts';
 import { parseNumber } from '../promql/literals.ts';
 import { formatValue } from '../promql/result-json.ts';
 import { timestampValue } from '../query/values.ts';
-import { logqlLimits } from './limits-logql.ts';
 
 /** A template cannot be filled in for one line. */
 export class TemplateError extends Error {

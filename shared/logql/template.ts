@@ -1,7 +1,7 @@
+import { logqlLimits } from '../limits.ts';
 import { invalidQuery } from '../promql/errors.ts';
 import { compareText } from '../promql/labels.ts';
 import type { Entry, Parts } from './entry.ts';
-import { logqlLimits } from './limits-logql.ts';
 import { unionOf } from './stage.ts';
 import { ActionReader, type Scope } from './template-actions.ts';
 import { checkLength, isTrue, TemplateError, type TemplateValue, textOf } from './template-values.ts';

@@ -1,7 +1,7 @@
 import { searchOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { bounded } from '../explore/row-times.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { LogContext, LogContextQuery } from './log-schemas.ts';
 import { readLogs } from './read-logs.ts';
 

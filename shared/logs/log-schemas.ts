@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import {
   attributesSchema,
   cursorParameter,
@@ -13,6 +12,7 @@ import {
   valuesParameters,
   wholeNumber,
 } from '../explore/schemas.ts';
+import { exploreLimits } from '../limits.ts';
 
 const logFilterSchema = z.strictObject({
   ...searchParameters,

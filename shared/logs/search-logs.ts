@@ -1,11 +1,11 @@
 import { decodeCursor, encodeCursor } from '../explore/cursor.ts';
 import { searchOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { rangeOf } from '../explore/periods.ts';
 import { bounded } from '../explore/row-times.ts';
 import { equalTo } from '../explore/search-condition.ts';
 import type { Search } from '../explore/search-syntax.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { Log, LogFilter, LogPage, LogsQuery } from './log-schemas.ts';
 import { readLogs } from './read-logs.ts';
 

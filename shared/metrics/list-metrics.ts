@@ -1,8 +1,8 @@
 import { searchOf, whereOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { equalTo } from '../explore/search-condition.ts';
 import type { Search } from '../explore/search-syntax.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import type { Metric, PointFilter } from './metric-schemas.ts';
 

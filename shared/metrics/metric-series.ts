@@ -1,12 +1,12 @@
 import { nsOfMs } from '../explore/durations.ts';
 import { groupSql } from '../explore/field-values.ts';
 import { whereOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { MINUTE_NS, periodOf, Timeline } from '../explore/periods.ts';
 import { plainAttributes } from '../explore/records.ts';
 import type { Scalar } from '../explore/schemas.ts';
 import type { Source, Statement } from '../explore/source.ts';
 import { Fields } from '../export/fields.ts';
+import { exploreLimits } from '../limits.ts';
 import { timestampValue } from '../query/values.ts';
 import { timeWithin } from '../traces/span-of.ts';
 import { listMetrics, pointSearchOf } from './list-metrics.ts';

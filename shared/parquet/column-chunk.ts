@@ -1,8 +1,8 @@
 import type { ColumnMetaData, Encoding, PageHeader } from 'hyparquet';
 import type { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { parquetLimits } from '../batch/limits-ingest.ts';
 import { ByteSink } from '../codec/byte-sink.ts';
+import { parquetLimits } from '../limits.ts';
 import { bitWidthOf } from './bit-packing.ts';
 import { writeDeltas } from './delta-values.ts';
 import { Dictionary } from './dictionary.ts';

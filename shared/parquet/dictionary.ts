@@ -1,6 +1,6 @@
-import { parquetLimits } from '../batch/limits-ingest.ts';
 import { areSame, copyRange, hashOf, viewOf } from '../codec/byte-ranges.ts';
 import { ByteSink } from '../codec/byte-sink.ts';
+import { parquetLimits } from '../limits.ts';
 import { offsetOf, type Slice } from './parquet-column.ts';
 import { LENGTH_BYTES } from './plain-values.ts';
 

@@ -1,4 +1,4 @@
-import { prometheusLimits } from './limits-prometheus.ts';
+import { prometheusLimits } from '../limits.ts';
 import { metricName, type PrometheusType } from './metric-names.ts';
 import type { PeriodReader } from './period-cache.ts';
 import { type Period, type Row, readAll, type SeriesTable, textIn } from './series-table.ts';

@@ -1,9 +1,8 @@
 import { parseStoredJson, type StoredMap } from '../export/stored-value.ts';
+import { prometheusLimits, promqlLimits } from '../limits.ts';
 import { type Labels, METRIC_NAME } from '../promql/labels.ts';
-import { promqlLimits } from '../promql/limits-promql.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import { flattened, translated } from './attribute-labels.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { LAYOUT_SQL, partsOf } from './point-shapes.ts';
 import type { Exemplar } from './series-provider.ts';
 import { type Period, TIME_MS, textIn } from './series-table.ts';

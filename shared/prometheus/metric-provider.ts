@@ -1,7 +1,6 @@
-import { promqlLimits } from '../promql/limits-promql.ts';
+import { prometheusLimits, promqlLimits } from '../limits.ts';
 import type { Matcher } from '../promql/syntax.ts';
 import { type Family, familyColumns, familyOf, familyReader, namesOf, readFamilies } from './families.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { metricExemplars } from './metric-exemplars.ts';
 import { unitName } from './metric-names.ts';
 import { readMetricTracks } from './metric-tracks.ts';

@@ -1,9 +1,9 @@
+import { prometheusLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { keyOf } from '../promql/labels.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import { Pacer } from '../promql/pacer.ts';
 import type { Selection } from '../promql/series-source.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { parsePoints, samplesOf } from './parse-points.ts';
 import { partsOf } from './point-shapes.ts';
 import { type PointBatch, readPoints, reducedCount } from './read-points.ts';

@@ -1,4 +1,5 @@
 import { quote } from '../errors.ts';
+import { prometheusLimits } from '../limits.ts';
 import { parsePromql } from '../promql/parse.ts';
 import { instantQuery, type QueryResult, rangeQuery } from '../promql/query.ts';
 import { type OpenStream, openStream } from '../query/open-stream.ts';
@@ -8,7 +9,6 @@ import { unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
 import type { Signal } from '../table/built-in-columns.ts';
 import type { Tables } from '../table/tables.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { type FamilyCache, metricProvider } from './metric-provider.ts';
 import { openTable } from './open-table.ts';
 import { PeriodCache } from './period-cache.ts';

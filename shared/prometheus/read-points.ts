@@ -1,6 +1,6 @@
+import { prometheusLimits } from '../limits.ts';
 import { DAY_MS } from '../time-units.ts';
 import type { Family } from './families.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { LAYOUT_SQL, measurementsSql } from './point-shapes.ts';
 import { edgesIn, nextEdgeSql, type Reduction } from './reductions.ts';
 import { jsonSql, type Period, readAll, TIME_MS, textIn } from './series-table.ts';

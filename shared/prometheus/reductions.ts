@@ -1,5 +1,5 @@
+import { prometheusLimits } from '../limits.ts';
 import type { SelectionHints } from '../promql/series-source.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import { type Period, TIME_MS } from './series-table.ts';
 
 /** What an engine may do to points before it returns them, without changing a query's answer. */

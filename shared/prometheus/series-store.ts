@@ -1,11 +1,10 @@
 import { RequestError } from '../errors.ts';
+import { prometheusLimits, promqlLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { compareText, keyOf, type Labels, METRIC_NAME, sortByLabels } from '../promql/labels.ts';
-import { promqlLimits } from '../promql/limits-promql.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import type { Selection, Series, SeriesSource } from '../promql/series-source.ts';
 import type { Matcher } from '../promql/syntax.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import type { PeriodCache } from './period-cache.ts';
 import type { Exemplar, MetricMetadata, SeriesProvider } from './series-provider.ts';
 import type { Period, SeriesTable } from './series-table.ts';

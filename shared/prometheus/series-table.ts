@@ -1,4 +1,4 @@
-import { queryLimits } from '../limits.ts';
+import { prometheusLimits, queryLimits } from '../limits.ts';
 import { tooMany } from '../promql/errors.ts';
 import { pruneByPartition } from '../query/prune-files.ts';
 import type { Value } from '../query/values.ts';
@@ -6,7 +6,6 @@ import { rangeFilters, scanFilters } from '../sql/bind/scan-filters.ts';
 import type { ParameterValue, TimeRange } from '../sql/compiled-query.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { parseStatistics } from '../table/statistics.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 
 /** Milliseconds since the epoch, both ends included. */
 export interface Period {

@@ -1,6 +1,6 @@
+import { prometheusLimits } from '../limits.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import type { Matcher } from '../promql/syntax.ts';
-import { prometheusLimits } from './limits-prometheus.ts';
 import type { Exemplar } from './series-provider.ts';
 import { type Period, type SeriesTable, TIME_MS, textIn } from './series-table.ts';
 import { SPAN_DURATION, spanDimensions, spanLabels, spanMetricNames, spansCondition } from './span-labels.ts';

@@ -1,5 +1,5 @@
+import { promqlLimits } from '../limits.ts';
 import type { Histogram } from '../promql/histogram.ts';
-import { promqlLimits } from '../promql/limits-promql.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import type { Selection } from '../promql/series-source.ts';
 import type { Matcher } from '../promql/syntax.ts';

@@ -1,5 +1,5 @@
+import { promqlLimits } from '../limits.ts';
 import { type Labels, METRIC_NAME } from '../promql/labels.ts';
-import { promqlLimits } from '../promql/limits-promql.ts';
 import { compileMatchers } from '../promql/matchers.ts';
 import type { Matcher } from '../promql/syntax.ts';
 import {

@@ -1,5 +1,5 @@
+import { promqlLimits } from '../limits.ts';
 import { type Buckets, CUSTOM_SCHEMA, type Histogram } from './histogram.ts';
-import { promqlLimits } from './limits-promql.ts';
 import type { Annotations } from './run.ts';
 import { roundingLoss } from './statistics.ts';
 

@@ -1,7 +1,7 @@
 import type { RE2JS } from 're2js';
+import { promqlLimits } from '../limits.ts';
 import { evaluationFailed, tooMany } from './errors.ts';
 import { type Labels, METRIC_NAME, withLabel } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import { compileLabelRegexp } from './matchers.ts';
 import type { Expression } from './syntax.ts';
 import type { Vector } from './track.ts';

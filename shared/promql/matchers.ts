@@ -1,8 +1,8 @@
 import { RE2JS } from 're2js';
 import { messageOf, quote } from '../errors.ts';
+import { promqlLimits } from '../limits.ts';
 import { invalidQuery } from './errors.ts';
 import type { Labels } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import type { Matcher } from './syntax.ts';
 
 /** RE2's syntax, which matches in time linear in the text. */

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { promqlLimits } from './limits-promql.ts';
+import { promqlLimits } from '../limits.ts';
 
 /** Units of work, each about a sample's, between two looks at the clock. */
 const WORK_PER_LOOK = 20_000;

@@ -1,9 +1,9 @@
 import { quote } from '../errors.ts';
+import { promqlLimits } from '../limits.ts';
 import { expectType } from './check.ts';
 import { durationOf, MAX_DURATION_MS } from './durations.ts';
 import { invalidQuery, unsupported } from './errors.ts';
 import { METRIC_NAME } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import { numberLiteral, stringLiteral } from './literals.ts';
 import { compileMatcher } from './matchers.ts';
 import { childAt, childNamed, type Node } from './parse-tree.ts';

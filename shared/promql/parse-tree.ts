@@ -1,7 +1,7 @@
 import type { LRParser } from '@lezer/lr';
 import { quote } from '../errors.ts';
+import { promqlLimits } from '../limits.ts';
 import { invalidQuery } from './errors.ts';
-import { promqlLimits } from './limits-promql.ts';
 
 /** A node of Lezer's tree, without its comments. */
 export interface Node {

@@ -1,8 +1,8 @@
+import { promqlLimits } from '../limits.ts';
 import { expectType, typeOf } from './check.ts';
 import { invalidQuery } from './errors.ts';
 import { Evaluator } from './evaluator.ts';
 import { NO_LABELS, sortByLabels } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import { type QueryOptions, type QueryRange, Run } from './run.ts';
 import { filterSamples } from './select.ts';
 import type { Series, Steps } from './series-source.ts';

@@ -1,5 +1,5 @@
+import { promqlLimits } from '../limits.ts';
 import { tooMany } from './errors.ts';
-import { promqlLimits } from './limits-promql.ts';
 import { Pacer } from './pacer.ts';
 import type { SeriesSource, Steps } from './series-source.ts';
 import type { Duration, TimeShift } from './syntax.ts';

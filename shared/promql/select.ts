@@ -1,6 +1,6 @@
+import { promqlLimits } from '../limits.ts';
 import { tooMany } from './errors.ts';
 import { sortByLabels } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import type { Run } from './run.ts';
 import type { Selection, SelectionHints, Series, Steps } from './series-source.ts';
 import type { RangeSelector, Selector, Subquery } from './syntax.ts';

@@ -1,9 +1,9 @@
 import { quote } from '../errors.ts';
+import { promqlLimits } from '../limits.ts';
 import { evaluationFailed, tooMany } from './errors.ts';
 import type { Histogram } from './histogram.ts';
 import { sizeOf } from './histogram-math.ts';
 import { formatLabels, keyOf, type Labels, METRIC_NAME, only, without } from './labels.ts';
-import { promqlLimits } from './limits-promql.ts';
 import type { Run } from './run.ts';
 import type { Series, Steps } from './series-source.ts';
 import type { Grouping } from './syntax.ts';

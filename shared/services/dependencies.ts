@@ -1,7 +1,7 @@
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { secondsIn } from '../explore/periods.ts';
 import type { Interval } from '../explore/row-times.ts';
 import type { Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { Dependency } from './service-schemas.ts';
 import { trafficOf, trafficSql } from './traffic.ts';
 

@@ -1,8 +1,8 @@
 import { searchOf, whereOf } from '../explore/filters.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { type AskedRange, periodAnswer, periodOf, secondsIn, Timeline } from '../explore/periods.ts';
 import { equalTo } from '../explore/search-condition.ts';
 import type { Rows, Source } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { Value } from '../query/values.ts';
 import type {
   OperationList,

@@ -1,8 +1,8 @@
 import { quote, RequestError } from '../errors.ts';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import { attributeText, plainValue, recordReader, type StoredRecord } from '../explore/records.ts';
 import { bounded } from '../explore/row-times.ts';
 import type { Source, Statement } from '../explore/source.ts';
+import { exploreLimits } from '../limits.ts';
 import type { TimeRange } from '../sql/compiled-query.ts';
 import { summarizeTraces } from './summarize-traces.ts';
 import type { Trace } from './trace-schemas.ts';

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { exploreLimits } from '../explore/limits-rest.ts';
 import {
   attributesSchema,
   cursorParameter,
@@ -14,6 +13,7 @@ import {
   valuesParameters,
   wholeNumber,
 } from '../explore/schemas.ts';
+import { exploreLimits } from '../limits.ts';
 
 const status = z.enum(['ok', 'error']);
 const model = z.string().optional();

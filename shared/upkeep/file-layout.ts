@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { sqlName } from '../duckdb/sql-text.ts';
-import { indexLimits } from '../indexes/limits-indexes.ts';
+import { indexLimits } from '../limits.ts';
 import type { StreamKind } from '../table/built-in-columns.ts';
 import type { TableColumn } from '../table/columns.ts';
 

@@ -6,13 +6,16 @@ import { messageOf } from '../../shared/errors.ts';
 import { corpusFolder } from '../support/otlp-corpus.ts';
 import { acknowledgeBenchmark } from './acknowledge.ts';
 import { bundleBenchmark } from './bundle.ts';
+import { costBenchmark } from './cost.ts';
 import { type Benchmark, buildWorkloads, measurer } from './harness.ts';
 import { importBenchmark } from './import.ts';
 import { ingestBenchmark } from './ingest.ts';
 import { jsonBenchmark } from './json.ts';
+import { promqlBenchmark } from './promql.ts';
 import { pruningBenchmark } from './pruning.ts';
 import { queriesBenchmark } from './queries.ts';
 import { printReport } from './report.ts';
+import { scaleBenchmark } from './scale.ts';
 
 /** `npm run bench -- [NAME...] [--runs N]`. Exits with 1 when a target is missed, and 2 when it cannot measure. */
 
@@ -22,8 +25,11 @@ const benchmarks = new Map<string, Benchmark>([
   ['bundle', bundleBenchmark],
   ['queries', queriesBenchmark],
   ['pruning', pruningBenchmark],
+  ['promql', promqlBenchmark],
   ['json', jsonBenchmark],
   ['import', importBenchmark],
+  ['cost', costBenchmark],
+  ['scale', scaleBenchmark],
 ]);
 
 async function main() {

@@ -11,7 +11,7 @@ import { metricRoutes } from '../../functions/routes/metrics.ts';
 import { serviceRoutes } from '../../functions/routes/services.ts';
 import { traceRoutes } from '../../functions/routes/traces.ts';
 import { identify } from '../../shared/auth/identity.ts';
-import { exploreLimits } from '../../shared/explore/limits-rest.ts';
+import { exploreLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
 import { createQueryService } from '../../shared/query/query-service.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { companionPath, companionTag } from '../../shared/companions/companion-tags.ts';
-import { hotTierLimits } from '../../shared/hot-tier/limits-hot.ts';
+import { hotTierLimits } from '../../shared/limits.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { bytesIn, signal, tierScene } from './scene.ts';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { indexLimits } from '../../shared/indexes/limits-indexes.ts';
+import { indexLimits } from '../../shared/limits.ts';
 import { DAY, MINUTE } from '../upkeep/lake.ts';
 import { QueriedLake, traceId } from './lake.ts';
 

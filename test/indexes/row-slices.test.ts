@@ -1,6 +1,6 @@
 import { parquetMetadata } from 'hyparquet';
 import { expect, it } from 'vitest';
-import { indexLimits } from '../../shared/indexes/limits-indexes.ts';
+import { indexLimits } from '../../shared/limits.ts';
 import { QueriedLake, traceId } from './lake.ts';
 
 const { sliceRows } = indexLimits;

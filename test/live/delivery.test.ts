@@ -6,7 +6,7 @@ import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { HttpServer } from '../../cli/server/http-server.ts';
 import { compressed } from '../../functions/http/compression.ts';
 import { jsonResponse, socketResponse } from '../../functions/http/messages.ts';
-import { responseLimits } from '../../shared/live/limits-live.ts';
+import { responseLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { eventually } from '../support/server.ts';
 import { openSocket } from './clients.ts';

@@ -6,7 +6,8 @@ import { useLoki } from './lake.ts';
 import { at, T0 } from './scene.ts';
 
 // Small pages, so that a few rows cross many of their edges.
-vi.mock('../../shared/logql/limits-logql.ts', async (original) => ({
+vi.mock('../../shared/limits.ts', async (original) => ({
+  ...(await original()),
   logqlLimits: { ...(await original()).logqlLimits, pageRows: 9, maxExaminedLines: 200 },
 }));
 

@@ -1,6 +1,5 @@
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { prometheusLimits } from '../../shared/prometheus/limits-prometheus.ts';
-import { promqlLimits } from '../../shared/promql/limits-promql.ts';
+import { prometheusLimits, promqlLimits } from '../../shared/limits.ts';
 import { useLake } from './lake.ts';
 import { buckets, counter, gauge, metric, otlp, point, T0 } from './requests.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { prometheusLimits } from '../../shared/prometheus/limits-prometheus.ts';
+import { prometheusLimits } from '../../shared/limits.ts';
 import { runs, seed } from '../otlp/seeds.ts';
 import { useLake } from './lake.ts';
 import {

@@ -7,7 +7,7 @@ import { parquetReadObjects } from 'hyparquet';
 import { afterAll, describe, expect, it } from 'vitest';
 import { ZSTDDecoder } from 'zstddec';
 import { columnOf } from '../../shared/batch/column-values.ts';
-import { parquetLimits } from '../../shared/batch/limits-ingest.ts';
+import { parquetLimits } from '../../shared/limits.ts';
 import { sliceOf } from '../../shared/parquet/parquet-column.ts';
 import { encodeParquet, loadCompressor } from '../../shared/parquet/parquet-file.ts';
 import { boundsOf } from '../../shared/writer/file-statistics.ts';
