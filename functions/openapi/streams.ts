@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { timeSchema } from '../../shared/explore/schemas.ts';
 import { importStatusSchema, listingSchema, pageRequestSchema } from '../../shared/export/export-api.ts';
+import { streamDetailsSchema, streamSummarySchema } from '../../shared/streams/stream-summary.ts';
 import { staticSchemaBody } from '../routes/streams-put.ts';
 import { settingHeaders } from './ingest.ts';
 import { bytes, type Subject } from './operation.ts';
@@ -63,6 +64,16 @@ export const streamSubject: Subject = {
       id: 'listStreams',
       summary: "List the caller's streams",
       responses: { 200: z.array(z.object({ name: z.string() })) },
+    },
+    'GET /api/v1/streams': {
+      id: 'summariseStreams',
+      summary: "The caller's streams, each with its kind, size and times",
+      responses: { 200: z.object({ streams: z.array(streamSummarySchema) }) },
+    },
+    'GET /api/v1/streams/{stream}': {
+      id: 'getStreamDetails',
+      summary: "A stream's summary, partitions and days",
+      responses: { 200: streamDetailsSchema },
     },
     [`PUT ${STREAM}`]: {
       id: 'putStream',

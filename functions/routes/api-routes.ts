@@ -23,7 +23,9 @@ import { pipelineRoutes } from './pipeline.ts';
 import { policyRoutes } from './policies.ts';
 import { prometheusRoutes } from './prometheus.ts';
 import { queryRoutes } from './query.ts';
+import { savedRoutes } from './saved.ts';
 import { serviceRoutes } from './services.ts';
+import { streamSummaryRoutes } from './stream-summaries.ts';
 import { streamRoutes } from './streams.ts';
 import { tailRoutes } from './tail.ts';
 import { traceRoutes } from './traces.ts';
@@ -56,6 +58,7 @@ export function apiRoutes(services: ApiServices): Route[] {
     ...keyRoutes(services),
     ...pipelineRoutes(services),
     ...streamRoutes(services),
+    ...streamSummaryRoutes(services),
     ...countsRoutes(services),
     ...transferRoutes(services),
     ...policyRoutes(services),
@@ -69,6 +72,7 @@ export function apiRoutes(services: ApiServices): Route[] {
     ...prometheusRoutes(services),
     ...lokiQueryRoutes(services),
     ...jaegerRoutes(services),
+    ...savedRoutes(services),
     ...openApiRoutes(),
   ];
 }

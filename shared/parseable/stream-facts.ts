@@ -49,7 +49,7 @@ export function streamInfo({ createdAt, signal, settings }: Stream, snapshot: Sn
   };
 }
 
-function eventSpan({ files, schema }: Snapshot): { firstEventAt?: string; latestEventAt?: string } {
+export function eventSpan({ files, schema }: Snapshot): { firstEventAt?: string; latestEventAt?: string } {
   let [first, latest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const file of files.values()) {
     const { min, max } = parseStatistics(file, schema).columns.get('p_timestamp') ?? {};

@@ -16,9 +16,13 @@ export async function visibleStream(
 }
 
 /** A damaged record is left out, since its error would name a stream. Upkeep reports it. */
-export async function visibleNames(streams: StreamRegistry, principal: Principal): Promise<string[]> {
+export async function visibleStreams(streams: StreamRegistry, principal: Principal): Promise<Stream[]> {
   const all = await streams.list((error) => {
     if (!(error instanceof FormatError)) throw error;
   });
-  return all.map(({ name }) => name).filter((name) => principal.mayUse(name));
+  return all.filter(({ name }) => principal.mayUse(name));
+}
+
+export async function visibleNames(streams: StreamRegistry, principal: Principal): Promise<string[]> {
+  return (await visibleStreams(streams, principal)).map(({ name }) => name);
 }

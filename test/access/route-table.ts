@@ -3,6 +3,7 @@ import { liveTable } from './route-table-live.ts';
 import { prometheusTable } from './route-table-prometheus.ts';
 import { promqlTable } from './route-table-promql.ts';
 import { restTable } from './route-table-rest.ts';
+import { savedTable } from './route-table-saved.ts';
 
 /** Who gets past each kind of route. `limited` is an admin of the stream `mine` alone. */
 export const admitted = {
@@ -56,6 +57,8 @@ export const routeTable: Record<string, Expectation> = {
 
   'GET /api/v1/about': ['read', 200],
   'GET /api/v1/logstream': ['read', 200],
+  'GET /api/v1/streams': ['read', 200],
+  'GET /api/v1/streams/{stream}': ['read', 200],
   'POST /api/v1/logstream/schema/detect': ['read', 200, json({ a: 1 })],
   [`GET ${STREAM}/info`]: ['read', 200],
   [`GET ${STREAM}/policies`]: ['read', 200],
@@ -96,4 +99,5 @@ export const routeTable: Record<string, Expectation> = {
   ...prometheusTable,
   ...restTable,
   ...liveTable,
+  ...savedTable,
 };
