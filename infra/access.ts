@@ -23,6 +23,8 @@ export function accessEnvironment({
     LAKELET_JWT_ROLE_CLAIM: jwt?.roleClaim,
     LAKELET_JWT_STREAMS_CLAIM: jwt?.streamsClaim,
     LAKELET_JWT_GROUPS: jwt?.groups && JSON.stringify(jwt.groups),
+    LAKELET_JWT_CLIENT_ID: jwt?.clientId,
+    LAKELET_JWT_SCOPE: jwt?.scope,
   };
   const given = Object.entries(variables).filter(
     (entry): entry is [string, string] => entry[1] !== undefined,
@@ -43,7 +45,7 @@ export function accessEnvironment({
 
 function standIn(name: string, value: string): string | undefined {
   if (name === 'LAKELET_JWT_PUBLIC_KEY') throw new Error('jwt.publicKey must be known at synthesis.');
-  return name === 'LAKELET_JWT_GROUPS' ? value : 'https://example.com';
+  return name === 'LAKELET_JWT_GROUPS' || name === 'LAKELET_JWT_SCOPE' ? value : 'https://example.com';
 }
 
 /** Sets the stage's own limit, which holds for all callers and instances together. */

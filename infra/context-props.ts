@@ -45,6 +45,8 @@ const contextSchema = z
     jwtRoleClaim: z.string(),
     jwtStreamsClaim: z.string(),
     jwtGroups: z.preprocess(jsonOrText, groupsSchema),
+    jwtClientId: z.string(),
+    jwtScope: z.string(),
     requestsPerMinute: z.coerce.number(),
     throttleRequestsPerSecond: z.coerce.number(),
     throttleBurst: z.coerce.number(),
@@ -111,6 +113,8 @@ function jwtOf(context: Context): LakeletJwt | undefined {
     roleClaim: context.jwtRoleClaim,
     streamsClaim: context.jwtStreamsClaim,
     groups: context.jwtGroups,
+    clientId: context.jwtClientId,
+    scope: context.jwtScope,
   };
 }
 

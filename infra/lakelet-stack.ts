@@ -13,6 +13,7 @@ export class LakeletStack extends Stack {
 
     output('OtlpEndpoint', lakelet.url, 'For OTEL_EXPORTER_OTLP_ENDPOINT');
     output('ApiUrl', lakelet.url, 'For LAKELET_ENDPOINT; the API is under /api/v1');
+    output('UiUrl', `${lakelet.url}/`, 'The web UI');
     output('WebSocketUrl', lakelet.webSocketUrl, 'For live tail over WebSocket');
     output('AdminKeySecretArn', lakelet.adminKey.secretArn, 'The secret whose text is the admin key');
     output('BucketName', lakelet.bucket.bucketName, 'Holds all data, and outlives the stack');

@@ -32,7 +32,7 @@ import { WorkQueue } from './work-queue.ts';
  * service.addEnvironment('OTEL_EXPORTER_OTLP_ENDPOINT', lakelet.url);
  */
 export class Lakelet extends Construct {
-  /** The base address of both OTLP and the API, with no trailing slash. */
+  /** The base address of OTLP, the API and the web UI, with no trailing slash. */
   readonly url: string;
   /** Where live tail's WebSocket clients connect. It does not follow `domain`. */
   readonly webSocketUrl: string;

@@ -31,6 +31,21 @@ export interface LakeletJwt {
   readonly audience: readonly string[];
 
   /**
+   * The issuer's public client with which the web UI signs people in. Its redirect URI is `url` and `/sign-in`.
+   * It counts as an audience.
+   *
+   * @default - the UI signs in with keys only
+   */
+  readonly clientId?: string;
+
+  /**
+   * The scopes that the web UI asks for, with spaces between them.
+   *
+   * @default - `openid profile email`
+   */
+  readonly scope?: string;
+
+  /**
    * One or more RSA public keys, as PEM text.
    *
    * @default - the keys at `jwksUrl`

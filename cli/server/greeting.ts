@@ -30,6 +30,7 @@ export function greeting(facts: GreetingFacts): string {
     `curl -sS ${url}${path}${key} -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
   const sdkKey = needsKey ? ' OTEL_EXPORTER_OTLP_HEADERS="x-api-key=$LAKELET_ADMIN_KEY"' : '';
   return `Lakelet is listening on ${url}
+Its web UI is at ${url}/
 ${grpcLine(facts)}Its data is in ${printable(dataDir)}
 ${needsKey ? 'Requests need the key in LAKELET_ADMIN_KEY.' : 'It has no key, so it answers this machine only.'}
 ${demo ? 'A made-up shop is sending it logs, traces and metrics.\n' : ''}
@@ -51,6 +52,7 @@ export function nodeGreeting(
   needsKey: boolean,
 ): string {
   return `Lakelet is listening on ${url}
+Its web UI is at ${url}/
 It answers queries over s3://${bucket.name}, and takes no telemetry and no changes.
 It caches up to ${bucket.hotTier.sizeBytes} bytes in ${printable(cacheFolder)}
 ${bucket.athena ? 'Queries that are too large for DuckDB go to Athena.' : 'It was given no Athena, so every query runs on DuckDB.'}

@@ -62,7 +62,7 @@ export async function startLocalServer(settings: ServerSettings, monitor: Monito
   const routes = [
     ...ingestRoutes({ streams, queue, monitor }),
     ...apiRoutes({ store, streams, keys, tables, queries, queue, monitor, submit: (job) => upkeep.run(job) }),
-    ...uiRoutes({ folder: uiFolder }),
+    ...uiRoutes({ folder: uiFolder, isOpen: key === undefined, jwt: access.jwt, monitor }),
   ];
   const owner = key === undefined ? openAccess : adminKeyAccess(async () => key);
   const auditLog = new AuditLog({ streams, queue, monitor });

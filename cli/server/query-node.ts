@@ -11,8 +11,7 @@ import { clientConfig } from '../../shared/aws/client-config.ts';
 import { S3Store } from '../../shared/aws/s3-store.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { HotTier, type HotTierOptions } from '../../shared/hot-tier/hot-tier.ts';
-import { hotTierLimits } from '../../shared/hot-tier/limits-hot.ts';
-import { localLimits } from '../../shared/limits.ts';
+import { hotTierLimits, localLimits } from '../../shared/limits.ts';
 import {
   type DataFolder,
   dataFolder,
@@ -72,7 +71,7 @@ export async function startQueryNode(
     const keys = new ApiKeys(store, { isShared: true });
     const routes = [
       ...readOnlyRoutes({ ...lake, keys, queries, hotTier, scratch, monitor }),
-      ...uiRoutes({ folder: uiFolder }),
+      ...uiRoutes({ folder: uiFolder, isOpen: key === undefined, jwt: access.jwt, monitor }),
     ];
     const owner = key === undefined ? openAccess : adminKeyAccess(async () => key);
     const router = createRouter(routes, withKeysAndTokens(owner, keys, access), monitor);

@@ -5,6 +5,8 @@ export interface HttpRequest {
   readonly method: string;
   /** Still percent-encoded, with no query string or stage. */
   readonly path: string;
+  /** The path that the client asked for, where a gateway has taken a stage or a base path from it. */
+  readonly outerPath?: string;
   readonly query: URLSearchParams;
   /** Names in lower case, values read as UTF-8. */
   readonly headers: Readonly<Record<string, string | undefined>>;

@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { AthenaClient } from '@aws-sdk/client-athena';
 import { AthenaEngine } from '../../shared/aws/athena-engine.ts';
 import { clientConfig } from '../../shared/aws/client-config.ts';
@@ -12,10 +13,11 @@ import { createQueryService } from '../../shared/query/query-service.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { apiRoutes } from '../routes/api-routes.ts';
+import { uiRoutes } from '../routes/ui.ts';
 import { duckDbRoom } from './duckdb-room.ts';
 import { gatewayHandler } from './gateway-handler.ts';
 
-export const handler = gatewayHandler(({ store, streams, keys, monitor }, environment) => {
+export const handler = gatewayHandler(({ store, streams, keys, monitor }, environment, { jwt }) => {
   const lake = { store, streams, tables: new Tables(store, { monitor }) };
   const athena = new AthenaEngine({
     client: new AthenaClient(clientConfig()),
@@ -42,7 +44,7 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
   });
   // Users' SQL runs with this function's role, so changing a table is left to the maintenance function.
   const jobs = new SqsSender(environment.LAKELET_JOB_QUEUE_URL, store);
-  return apiRoutes({
+  const routes = apiRoutes({
     ...lake,
     keys,
     scratch,
@@ -53,4 +55,7 @@ export const handler = gatewayHandler(({ store, streams, keys, monitor }, enviro
     queries: createQueryService({ ...lake, hotTier, engines: [duckDb, athena], serverless: true }),
     submit: (job) => jobs.send(encodeJson(job)).then(() => undefined),
   });
+  // The bundle has the built UI beside its one module.
+  const uiFolder = fileURLToPath(new URL('web', import.meta.url));
+  return [...routes, ...uiRoutes({ folder: uiFolder, isOpen: false, jwt, monitor })];
 });

@@ -22,6 +22,7 @@ const restApiEventSchema = z.object({
   /** The route's template, such as `/v1/{proxy+}`. */
   resource: z.string(),
   pathParameters: texts,
+  requestContext: z.object({ path: z.string().nullish() }).nullish(),
   multiValueHeaders: lists,
   multiValueQueryStringParameters: lists,
   ...body,
@@ -69,6 +70,7 @@ function restApiHead(event: z.infer<typeof restApiEventSchema>): RequestHead {
     method: event.httpMethod,
     // The event's own `path` may start with a custom domain's base path. The matched route never does.
     path: event.resource.replace(/\{(\w+)\+?\}/g, (_, name: string) => event.pathParameters?.[name] ?? ''),
+    outerPath: event.requestContext?.path ?? undefined,
     query: new URLSearchParams(pairsOf(event.multiValueQueryStringParameters)),
     headers: headersOf(pairsOf(event.multiValueHeaders)),
   };

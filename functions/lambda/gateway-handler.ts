@@ -1,7 +1,7 @@
 import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
 import { AuditLog } from '../../shared/audit/audit-log.ts';
-import { readAccessSettings } from '../../shared/auth/access-settings.ts';
+import { type AccessSettings, readAccessSettings } from '../../shared/auth/access-settings.ts';
 import { ApiKeys } from '../../shared/auth/api-keys.ts';
 import { adminKeyAccess } from '../../shared/auth/authenticator.ts';
 import { withKeysAndTokens } from '../../shared/auth/credentials.ts';
@@ -38,7 +38,7 @@ export interface GatewayServices extends IngestDependencies {
  * since the gateway would answer 500, and on a 500 OTLP clients drop their data.
  */
 export function gatewayHandler(
-  createRoutes: (services: GatewayServices, environment: Environment) => Route[],
+  createRoutes: (services: GatewayServices, environment: Environment, access: AccessSettings) => Route[],
 ): (event: unknown, context: Context) => Promise<GatewayResult> {
   const monitor = new PowertoolsMonitor();
   const origins = process.env.LAKELET_CORS_ORIGINS?.split(',') ?? [];
@@ -52,8 +52,9 @@ export function gatewayHandler(
     const queue = new SqsSender(environment.LAKELET_QUEUE_URL, store);
     const services = { store, keys, queue, monitor, streams: new StreamRegistry(store) };
     const owner = adminKeyAccess(secretKey(environment.LAKELET_ADMIN_KEY_SECRET_ARN));
-    const authenticate = withKeysAndTokens(owner, keys, readAccessSettings(process.env));
-    const routes = createRoutes(services, environment);
+    const access = readAccessSettings(process.env);
+    const authenticate = withKeysAndTokens(owner, keys, access);
+    const routes = createRoutes(services, environment, access);
     return withCors(createRouter(routes, authenticate, monitor, new AuditLog(services)), origins);
   }
 

@@ -1,14 +1,15 @@
-import { randomBytes } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { type SignInSettings, signInOptions } from '../../shared/auth/sign-in-options.ts';
 import { quote, RequestError, UnavailableError } from '../../shared/errors.ts';
 import { acceptsGzip } from '../http/compression.ts';
 import type { HttpRequest, HttpResponse } from '../http/messages.ts';
 import type { Route } from '../http/router.ts';
+import { pageResponse } from './ui-page.ts';
 import { uiSections } from './ui-sections.ts';
 
-export interface UiOptions {
+export interface UiOptions extends SignInSettings {
   /** The built app: `index.html`, and `assets/`. */
   readonly folder: string;
 }
@@ -31,7 +32,8 @@ const mediaTypes: Readonly<Record<string, string>> = {
 };
 
 /** The web UI's own files, which hold no data and so need no key. */
-export function uiRoutes({ folder }: UiOptions): Route[] {
+export function uiRoutes({ folder, ...settings }: UiOptions): Route[] {
+  const signIn = signInOptions(settings);
   let site: Site | undefined;
   // Read whole and once, so that a rebuild cannot take files from a page that is open.
   const open = async (): Promise<Site> => (site ??= await readSite(folder));
@@ -42,12 +44,12 @@ export function uiRoutes({ folder }: UiOptions): Route[] {
     `/${name}/{a}/{b}/{c}`,
   ]);
   return [
-    ...['/', ...pagePaths].map(
+    ...['/', '/sign-in', ...pagePaths].map(
       (path): Route => ({
         method: 'GET',
         path,
         access: 'public',
-        handle: async ({ request }) => pageResponse(await open(), request),
+        handle: async ({ request }) => pageResponse((await open()).page, request, await signIn()),
       }),
     ),
     {
@@ -68,35 +70,6 @@ async function readSite(folder: string): Promise<Site> {
   } catch (cause) {
     throw new UnavailableError('The web UI is not built. Run "npm run build".', { cause });
   }
-}
-
-function pageResponse({ page }: Site, { path }: HttpRequest): HttpResponse {
-  const nonce = randomBytes(16).toString('base64');
-  // Relative, since a gateway's stage or a proxy may stand before the path that we see.
-  const root = `./${'../'.repeat(path.split('/').length - 2)}`;
-  const policy = [
-    "default-src 'none'",
-    "script-src 'self'",
-    // The nonce is for the code editor, which writes its own style sheet.
-    `style-src 'self' 'nonce-${nonce}'`,
-    "img-src 'self'",
-    "font-src 'self'",
-    "connect-src 'self'",
-    "base-uri 'self'",
-    "form-action 'none'",
-    "frame-ancestors 'none'",
-  ];
-  return {
-    status: 200,
-    headers: {
-      'content-type': 'text/html; charset=utf-8',
-      'content-security-policy': policy.join('; '),
-      'cache-control': 'no-store',
-      'referrer-policy': 'same-origin',
-      'x-content-type-options': 'nosniff',
-    },
-    body: page.replace('__ROOT__', root).replace('__NONCE__', nonce),
-  };
 }
 
 function assetResponse({ assets }: Site, name: string, request: HttpRequest): HttpResponse {

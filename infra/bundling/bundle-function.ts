@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -17,6 +18,7 @@ const commonJsGlobals = [
 const zstdLoader = 'node_modules/@bokuweb/zstd-wasm/dist/common/index.node.js';
 const zstdWasm = 'node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm';
 const duckDbLoader = 'node_modules/@duckdb/node-bindings/duckdb.js';
+const uiRoutes = 'functions/routes/ui.ts';
 
 /** Writes all that a function needs into `folder`, with its handler in `index.mjs`. */
 export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): void {
@@ -40,8 +42,15 @@ export function bundleFunction(name: FunctionName, cpu: Cpu, folder: string): vo
   const uses = (module: string): boolean =>
     Object.keys(metafile.inputs).some((path) => path.endsWith(module));
   if (uses(zstdLoader)) copyFileSync(join(projectRoot, zstdWasm), join(folder, basename(zstdWasm)));
+  if (uses(uiRoutes)) cpSync(builtUi(), join(folder, 'web'), { recursive: true });
   if (uses(duckDbLoader)) {
     const binding = duckDbBinding(cpu, { timeoutMs: 300_000 });
     cpSync(binding, join(folder, 'node_modules', bindingName(cpu)), { recursive: true, dereference: true });
   }
+}
+
+/** Builds it if its sources have changed: in another process, since CDK cannot wait for a promise. */
+function builtUi(): string {
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd: projectRoot });
+  return join(projectRoot, 'dist/web');
 }

@@ -14,6 +14,9 @@ export interface JwtSettings {
   readonly roleClaim?: string;
   readonly streamsClaim?: string;
   readonly groups?: ReadonlyMap<string, Grant>;
+  /** The public client with which the UI signs people in. It is one of `audiences`. */
+  readonly clientId?: string;
+  readonly scope?: string;
 }
 
 export interface AccessSettings {
@@ -54,6 +57,11 @@ const environmentSchema = z
     LAKELET_JWT_ROLE_CLAIM: text,
     LAKELET_JWT_STREAMS_CLAIM: text,
     LAKELET_JWT_GROUPS: parsed((json): unknown => JSON.parse(json), groupsRule).pipe(groupsSchema),
+    LAKELET_JWT_CLIENT_ID: text,
+    LAKELET_JWT_SCOPE: text.refine(
+      (scope) => scope.split(' ').includes('openid'),
+      'expected scopes with spaces between them, one of which is openid',
+    ),
   })
   .partial();
 
@@ -77,18 +85,25 @@ function jwtSettingsOf(variables: z.infer<typeof environmentSchema>): JwtSetting
     LAKELET_JWT_PUBLIC_KEY: publicKeys,
     LAKELET_JWT_JWKS_URL: jwksUrl,
     LAKELET_JWT_GROUPS: groups,
+    LAKELET_JWT_CLIENT_ID: clientId,
+    LAKELET_JWT_SCOPE: scope,
   } = variables;
   if (!issuer || !audiences) throw new Error('Tokens need both LAKELET_JWT_ISSUER and LAKELET_JWT_AUDIENCE.');
   if (publicKeys && jwksUrl) throw new Error('Set LAKELET_JWT_PUBLIC_KEY or LAKELET_JWT_JWKS_URL, not both.');
   if (!publicKeys && !jwksUrl && !isSafeUrl(issuer))
     throw new Error(`LAKELET_JWT_ISSUER: ${urlRule}, since there is no public key or JWKS URL.`);
+  if (clientId && !isSafeUrl(issuer))
+    throw new Error(`LAKELET_JWT_ISSUER: ${urlRule}, since people are sent there to sign in.`);
+  if (scope && !clientId) throw new Error('LAKELET_JWT_SCOPE needs LAKELET_JWT_CLIENT_ID.');
   const grants = Object.entries(groups ?? {}).map(([group, grant]): [string, Grant] => [
     group,
     typeof grant === 'string' ? { role: grant } : grant,
   ]);
   return {
     issuer,
-    audiences,
+    audiences: clientId ? [...new Set([...audiences, clientId])] : audiences,
+    clientId,
+    scope,
     publicKeys,
     jwksUrl,
     roleClaim: variables.LAKELET_JWT_ROLE_CLAIM,

@@ -1,14 +1,14 @@
 import { type CryptoKey, createLocalJWKSet, errors, type JWSHeaderParameters } from 'jose';
 import * as z from 'zod';
 import type { Clock } from '../clock.ts';
-import { messageOf, quote, UnavailableError } from '../errors.ts';
+import { UnavailableError } from '../errors.ts';
 import { accessLimits } from '../limits.ts';
-import { isSafeUrl, type JwtSettings } from './access-settings.ts';
+import type { JwtSettings } from './access-settings.ts';
 import { CachedRead } from './cached-read.ts';
+import { discover, fetchJson, safeUrlSchema } from './issuer-documents.ts';
 
 type KeySet = ReturnType<typeof createLocalJWKSet>;
 
-const discoverySchema = z.object({ issuer: z.string(), jwks_uri: z.string().refine(isSafeUrl) });
 const keySetSchema = z.object({ keys: z.array(z.looseObject({ kty: z.string() })) });
 
 /**
@@ -19,10 +19,10 @@ export function issuerKeys(
   { issuer, jwksUrl }: JwtSettings,
   clock: Clock,
 ): (header: JWSHeaderParameters) => Promise<CryptoKey[]> {
-  const published = new CachedRead(
-    async () => createLocalJWKSet(await fetchJson(jwksUrl ?? (await discover(issuer)), keySetSchema)),
-    clock,
-  );
+  const published = new CachedRead(async () => {
+    const url = jwksUrl ?? (await discover(issuer, { jwks_uri: safeUrlSchema })).jwks_uri;
+    return createLocalJWKSet(await fetchJson(url, keySetSchema));
+  }, clock);
   return async (header) => {
     try {
       const known = await matching(await published.get(accessLimits.issuerCacheMs), header);
@@ -44,25 +44,4 @@ async function matching(keySet: KeySet, header: JWSHeaderParameters): Promise<Cr
     for await (const key of error) keys.push(key);
     return keys;
   }
-}
-
-async function discover(issuer: string): Promise<string> {
-  const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
-  const found = await fetchJson(url, discoverySchema);
-  if (found.issuer === issuer) return found.jwks_uri;
-  throw new Error(`${url} names the issuer ${quote(found.issuer)}, not ${quote(issuer)}.`);
-}
-
-async function fetchJson<T>(url: string, schema: z.ZodType<T>): Promise<T> {
-  const signal = AbortSignal.timeout(accessLimits.issuerTimeoutMs);
-  const response = await fetch(url, {
-    signal,
-    redirect: 'manual',
-    headers: { accept: 'application/json' },
-  }).catch((error: Error) => {
-    throw new Error(`${url} could not be reached: ${messageOf(error.cause ?? error)}`);
-  });
-  const body = await response.text();
-  if (response.status !== 200) throw new Error(`${url} answered ${response.status}.`);
-  return schema.parse(JSON.parse(body));
 }

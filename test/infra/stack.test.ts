@@ -33,6 +33,7 @@ describe('by default', () => {
     expect(Object.keys(plain.findOutputs('*'))).toEqual([
       'OtlpEndpoint',
       'ApiUrl',
+      'UiUrl',
       'WebSocketUrl',
       'AdminKeySecretArn',
       'BucketName',
@@ -116,8 +117,8 @@ describe('roles', () => {
     ['Writer', ['streams/', 'tables/', 'spill/'], ['streams/', 'tables/'], []],
     [
       'Api',
-      ['streams/', 'keys/', 'tables/', 'queries/', 'athena-results/'],
-      ['streams/', 'keys/', 'spill/', 'queries/', 'athena-results/'],
+      ['streams/', 'keys/', 'saved/', 'tables/', 'queries/', 'athena-results/'],
+      ['streams/', 'keys/', 'saved/', 'spill/', 'queries/', 'athena-results/'],
       ['queries/'],
     ],
     ['Maintenance', ['streams/', 'tables/', 'queries/'], ['streams/', 'tables/', 'queries/'], ['tables/']],

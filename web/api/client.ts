@@ -1,4 +1,4 @@
-import { createKeptStore } from '../state/store.ts';
+import { createKeptStore, createStore } from '../state/store.ts';
 import { type Params, queryString } from '../state/url.ts';
 
 /** Where the server is, with a slash at the end. Behind a gateway it may have a path. */
@@ -6,6 +6,9 @@ export const rootUrl = new URL(document.baseURI);
 
 /** The key or token. It lasts as long as the tab, and is never put in a URL or a cookie. */
 export const credential = createKeptStore('credential', 'sessionStorage');
+
+/** The 401 that ended the last sign-in, until the next one. */
+export const refusal = createStore<ApiError | undefined>(undefined);
 
 export class ApiError extends Error {
   constructor(
@@ -25,12 +28,14 @@ export interface Call {
   readonly body?: unknown;
   readonly headers?: Readonly<Record<string, string>>;
   readonly signal?: AbortSignal;
+  /** Shown in place of the credential, to try it out. */
+  readonly key?: string;
 }
 
 /** `path` is as in the docs, such as `/api/v1/logs`. Anything but a success is an `ApiError`. */
 export async function send(path: string, call: Call = {}): Promise<Response> {
   const { body, method = body === undefined ? 'GET' : 'POST', params = {}, signal } = call;
-  const key = credential.get();
+  const key = call.key ?? credential.get();
   const response = await fetch(new URL(`.${path}${queryString(params)}`, rootUrl), {
     method,
     signal,
@@ -45,8 +50,12 @@ export async function send(path: string, call: Call = {}): Promise<Response> {
     throw new ApiError(0, 'unreachable', 'The server did not answer. Check that it is running.');
   });
   if (response.ok) return response;
-  if (response.status === 401 && key === credential.get()) credential.set(null);
-  throw await failureOf(response);
+  const failure = await failureOf(response);
+  if (failure.status === 401 && key === credential.get()) {
+    refusal.set(failure);
+    credential.set(null);
+  }
+  throw failure;
 }
 
 export async function api<T>(path: string, call?: Call): Promise<T> {
