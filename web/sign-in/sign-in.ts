@@ -1,6 +1,7 @@
 import { navigate } from 'wouter/use-browser-location';
 import type { OidcClient } from '../../shared/auth/sign-in-options.ts';
 import { api, credential, refusal, rootUrl } from '../api/client.ts';
+import { headerText } from '../api/header-text.ts';
 import { queryClient } from '../api/queries.ts';
 import type { Caller } from '../state/session.ts';
 import { createStore } from '../state/store.ts';
@@ -35,8 +36,7 @@ async function signIn(key: string, keep: () => void): Promise<void> {
 }
 
 export function signInWithKey(text: string): Promise<void> {
-  // A header holds bytes, which the server reads as UTF-8.
-  const key = Array.from(new TextEncoder().encode(text.trim()), (byte) => String.fromCharCode(byte)).join('');
+  const key = headerText(text.trim());
   return signIn(key, () => credential.set(key));
 }
 
