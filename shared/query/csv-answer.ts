@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { inert } from './inert-text.ts';
 import type { QueryAnswer } from './query-service.ts';
 import type { Value, ValueKind } from './values.ts';
 
@@ -16,11 +17,4 @@ function field(value: Value, kind: ValueKind): string | null {
   if (value === null) return null;
   if (kind.is === 'json') return JSON.stringify(value);
   return kind.is === 'text' || kind.is === 'bytes' ? inert(String(value)) : String(value);
-}
-
-/** Puts `'` before text that a spreadsheet would run as a formula. A plain number is no formula. */
-function inert(text: string): string {
-  const isFormula =
-    /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/.test(text) && !/^-\d+(\.\d+)?([eE][+-]?\d+)?$/.test(text);
-  return isFormula ? `'${text}` : text;
 }
