@@ -1,0 +1,128 @@
+import { keepPreviousData, useInfiniteQuery } from '@tanstack/react-query';
+import { SearchX } from 'lucide-react';
+import { type ReactNode, useEffect, useMemo } from 'react';
+import { useApi } from '../../api/queries.ts';
+import { Button } from '../../components/button.tsx';
+import { Empty, Failed, Loading } from '../../components/states.tsx';
+import { formatCount, plural } from '../../format/numbers.ts';
+import { formatTime } from '../../format/times.ts';
+import type { StreamInfo } from '../../search/stream-picker.tsx';
+import { showPeriod } from '../../state/time-range.ts';
+import { setUrlParams, useUrlParams } from '../../state/url.ts';
+import { LogList } from './log-list.tsx';
+import { fetchLogs, filterParams, MAX_LOGS } from './log-pages.ts';
+import { type LogSource, StatusBar } from './results.tsx';
+import { type LogView, setSearch } from './use-log-view.ts';
+
+const FIRST_PAGE = 200;
+const QUARTER_HOUR = 15 * 60_000;
+
+/** The logs of a search. Scrolling near the end loads as many again. */
+export function PagedLogs({ view, children }: LogSource): ReactNode {
+  const params = { ...filterParams(view), sort: view.sort };
+  const wantsAll = useUrlParams().get('load') === 'all';
+  const query = useInfiniteQuery({
+    queryKey: ['/api/v1/logs', 'pages', params],
+    initialPageParam: { cursor: null as string | null, before: 0 },
+    queryFn: async ({ pageParam: { cursor, before }, signal }) => {
+      const wanted = wantsAll && before > 0 ? MAX_LOGS : Math.max(FIRST_PAGE, before);
+      return { ...(await fetchLogs(params, cursor, Math.min(wanted, MAX_LOGS - before), signal)), params };
+    },
+    getNextPageParam: ({ logs, next_cursor }, _pages, { before }) =>
+      next_cursor && before + logs.length < MAX_LOGS
+        ? { cursor: next_cursor, before: before + logs.length }
+        : null,
+    placeholderData: keepPreviousData,
+    // Comparing and keeping this many rows would cost more than fetching the first page again.
+    structuralSharing: false,
+    gcTime: 0,
+  });
+  const { data, error, fetchNextPage, isPlaceholderData } = query;
+  const logs = useMemo(() => data?.pages.flatMap((page) => page.logs) ?? [], [data]);
+  const canLoad = query.hasNextPage && !query.isFetching && !error;
+  useEffect(() => {
+    if (wantsAll && canLoad && data) void fetchNextPage();
+  }, [wantsAll, canLoad, data, fetchNextPage]);
+
+  if (error && !query.isFetchNextPageError)
+    return children([], <Failed error={error} retry={() => query.refetch()} />);
+  if (!data || (isPlaceholderData && logs.length === 0))
+    return children(undefined, <Loading className="flex-1" />);
+  if (logs.length === 0) return children(logs, <NoLogs view={view} />);
+
+  const isCut = data.pages.at(-1)?.next_cursor !== null;
+  const isLoadingAll = wantsAll && query.hasNextPage && !error;
+  return children(
+    logs,
+    <>
+      <LogList
+        // Another search starts at the top.
+        key={JSON.stringify(data.pages[0]?.params)}
+        view={view}
+        logs={logs}
+        isBusy={isPlaceholderData || isLoadingAll}
+        onNearEnd={canLoad ? fetchNextPage : undefined}
+      />
+      <StatusBar>
+        <span role="status">
+          {plural(logs.length, 'log')} loaded
+          {!isCut && ', which is all'}
+          {isCut && logs.length >= MAX_LOGS && '. Narrow the search or the time range to see the rest.'}
+          {query.isFetchingNextPage && '…'}
+        </span>
+        {error && (
+          <span role="alert" className="truncate text-danger">
+            {error.message}
+          </span>
+        )}
+        {error && (
+          <button type="button" className="link" onClick={() => fetchNextPage()}>
+            Try again
+          </button>
+        )}
+        {query.hasNextPage && !error && (
+          <button
+            type="button"
+            className="link"
+            onClick={() => setUrlParams({ load: wantsAll ? null : 'all' }, { replace: true })}
+          >
+            {wantsAll ? 'Stop loading' : `Load up to ${formatCount(MAX_LOGS)}`}
+          </button>
+        )}
+      </StatusBar>
+    </>,
+  );
+}
+
+function NoLogs({ view }: { view: LogView }): ReactNode {
+  const { q, range } = view;
+  const stream = view.stream || 'logs';
+  // A stream that was never written to has no `info` to ask for.
+  const exists =
+    useApi<{ name: string }[]>('/api/v1/logstream').data?.some(({ name }) => name === stream) ?? false;
+  const info = useApi<StreamInfo>(
+    `/api/v1/logstream/${encodeURIComponent(stream)}/info`,
+    {},
+    { enabled: exists },
+  );
+  const latestMs = Date.parse(info.data?.latestEventAt ?? '');
+  const isEarlier = latestMs < range.startMs;
+  const showLatest = (): void => showPeriod({ startMs: latestMs - QUARTER_HOUR, endMs: latestMs + 1000 });
+  const action = (
+    <>
+      {q && <Button onClick={() => setSearch('')}>Clear the search</Button>}
+      {isEarlier && <Button onClick={showLatest}>Go to the latest logs</Button>}
+    </>
+  );
+  return (
+    <Empty
+      title={q ? 'No logs match' : 'No logs in this time range'}
+      icon={q ? SearchX : undefined}
+      action={action}
+    >
+      {isEarlier
+        ? `The latest log in this stream is from ${formatTime(latestMs)}.`
+        : `Try a longer time range${q ? ', or fewer terms' : ''}.`}
+    </Empty>
+  );
+}
