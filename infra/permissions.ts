@@ -72,6 +72,7 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ...objects(
         ['s3:GetObject', 's3:PutObject', 's3:DeleteObject'],
         prefixes.keys,
+        prefixes.saved,
         prefixes.streams,
         prefixes.queries,
         prefixes.spill,
@@ -101,7 +102,7 @@ export function permissionsOn(resources: Resources): Record<FunctionName, Permis
       ...common,
       readAdminKey,
       objects(['s3:GetObject'], prefixes.tables),
-      objects(['s3:GetObject', 's3:PutObject'], prefixes.streams, prefixes.keys),
+      objects(['s3:GetObject', 's3:PutObject'], prefixes.streams, prefixes.keys, prefixes.saved),
       // For an audit event that is too large for a message.
       objects(['s3:PutObject'], prefixes.spill),
       objects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], prefixes.queries),

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { messageOf } from '../../shared/errors.ts';
 import type { Monitor } from '../../shared/monitor.ts';
 import { type ApiClient, ApiError } from '../api-client.ts';
+import { saveDemoDashboard } from './dashboard.ts';
 import { BadRelease } from './incident.ts';
 import { demoNamespace } from './otlp-json.ts';
 import { shop } from './shop.ts';
@@ -19,6 +20,7 @@ const delayMs = 2000;
 
 /** Sends recent history and then live telemetry, as any client would, until `signal` aborts. */
 export async function feedDemo(client: ApiClient, monitor: Monitor, signal: AbortSignal): Promise<void> {
+  await saveDemoDashboard(client, signal);
   let sentMs = Math.max(Date.now() - historyMs, await endOfEarlierDemo(client, signal));
   const simulation = new Simulation([shop(new BadRelease(Date.now() - incidentAgeMs))], sentMs);
   while (!signal.aborted) {

@@ -11,7 +11,7 @@ import { RequestError } from '../../shared/errors.ts';
 export function readOnlyRoutes(services: Omit<ApiServices, 'queue' | 'submit'>): Route[] {
   const all = { ...services, queue: { send: refuse, status: refuse, redrive: refuse }, submit: refuse };
   return [...ingestRoutes(all), ...apiRoutes(all)].map((route) =>
-    route.access === 'ingest' || isChange(route) ? { ...route, handle: refuse } : route,
+    route.access === 'ingest' || route.writesStore || isChange(route) ? { ...route, handle: refuse } : route,
   );
 }
 

@@ -26,6 +26,8 @@ export interface RouteResponse extends HttpResponse {
 }
 
 export interface Route extends GuardedRoute {
+  /** It changes what is stored, though it is neither an ingest nor an admin route. */
+  readonly writesStore?: true;
   /** Where else a key may be, for a browser that cannot set a header. */
   otherKey?(request: HttpRequest): string | undefined;
   handle(context: RouteContext): Promise<RouteResponse>;

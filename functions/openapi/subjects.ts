@@ -9,6 +9,7 @@ import { metricSubject } from './metrics.ts';
 import type { Subject } from './operation.ts';
 import { prometheusSubject } from './prometheus.ts';
 import { querySubject } from './query.ts';
+import { savedSubject } from './saved.ts';
 import { serverSubject } from './server.ts';
 import { serviceSubject } from './services.ts';
 import { streamSubject } from './streams.ts';
@@ -23,6 +24,7 @@ export const subjects: readonly Subject[] = [
   serviceSubject,
   metricSubject,
   querySubject,
+  savedSubject,
   liveSubject,
   prometheusSubject,
   lokiSubject,

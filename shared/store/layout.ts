@@ -4,6 +4,8 @@ export const prefixes = {
   streams: 'streams/',
   /** The API keys, hashed. */
   keys: 'keys/',
+  /** Saved queries and dashboards. */
+  saved: 'saved/',
   /** One Delta table per stream. */
   tables: 'tables/',
   /** Batches too large for a queue message. Expires by lifecycle rule. */
