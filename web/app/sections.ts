@@ -11,6 +11,7 @@ import {
 import { type ComponentType, lazy } from 'react';
 import type { UiSection } from '../../functions/routes/ui-sections.ts';
 import type { Permission } from '../../shared/auth/roles.ts';
+import Overview from '../pages/overview/index.tsx';
 
 export interface Section {
   readonly title: string;
@@ -22,14 +23,17 @@ export interface Section {
   readonly Component: ComponentType;
 }
 
-/** By the first part of their paths, in the sidebar's order. Each is loaded when it is first opened. */
+/**
+ * By the first part of their paths, in the sidebar's order. Each is loaded when it is first opened, but for the
+ * overview: with it the main script holds most of what pages share, and on AWS every file is a call of a function.
+ */
 export const sections: Readonly<Record<UiSection, Section>> = {
   services: {
     title: 'Overview',
     icon: Activity,
     group: 'explore',
     needs: 'traces:read',
-    Component: lazy(() => import('../pages/overview/index.tsx')),
+    Component: Overview,
   },
   logs: {
     title: 'Logs',
