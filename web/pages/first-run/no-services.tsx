@@ -70,10 +70,10 @@ function useArrival(best: Holding | undefined, own: Holding | undefined): void {
       navigate(jump(best), { replace: true });
     } else if (last && own && own.latestMs >= startMs) refresh();
   });
-  const rows = own?.rows ?? best?.rows;
+  const [hasData, ownRows] = [best !== undefined, own?.rows];
   useEffect(() => {
-    if (rows) onData();
-  }, [rows]);
+    if (hasData || ownRows) onData();
+  }, [hasData, ownRows]);
 }
 
 function Card({ title, note, children }: { title: string; note: string; children: ReactNode }): ReactNode {

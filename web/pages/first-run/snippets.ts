@@ -40,6 +40,8 @@ export const snippets: Readonly<Record<Sender, (destination: Destination) => str
       needsKey && '    headers:',
       needsKey && `      X-API-Key: \${env:LAKELET_KEY}`,
       '    sending_queue:',
+      '      sizer: bytes',
+      '      queue_size: 268435456',
       '      num_consumers: 4',
       '      batch: { sizer: bytes, min_size: 1000000, max_size: 4000000, flush_timeout: 2s }',
       'service:',
