@@ -1,6 +1,6 @@
 import clsx from 'clsx';
 import { CircleMinus, CirclePlus } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { type Entry, textOf } from '../search/entries.ts';
 import type { Filter } from '../search/filters.ts';
 import { isJson } from '../search/readable-text.ts';
@@ -46,7 +46,7 @@ function Line(props: { entry: Entry } & Pick<AttributesProps, 'onFilter' | 'acti
   const canFilter = onFilter && field !== undefined && value !== null && text.length <= MAX_FILTER_LENGTH;
   return (
     <div className="group relative grid grid-cols-[minmax(6rem,min(40%,14rem))_1fr] gap-x-3 rounded px-1.5 py-0.75 focus-within:bg-wash hover:bg-wash">
-      <dt className={clsx('wrap-anywhere text-soft', isBlock && 'col-span-2')}>{label}</dt>
+      <dt className={clsx('wrap-anywhere text-soft', isBlock && 'col-span-2')}>{breakable(label)}</dt>
       <dd className={clsx('min-w-0', isBlock && 'col-span-2 py-1')}>
         {isBlock ? (
           <TextBlock text={text} />
@@ -76,4 +76,14 @@ function Line(props: { entry: Entry } & Pick<AttributesProps, 'onFilter' | 'acti
       </dd>
     </div>
   );
+}
+
+/** So that a long key wraps after a dot. */
+function breakable(key: string): ReactNode {
+  return [...key.matchAll(/[^.]*\.|[^.]+/g)].map(({ 0: part, index }) => (
+    <Fragment key={index}>
+      {part}
+      <wbr />
+    </Fragment>
+  ));
 }

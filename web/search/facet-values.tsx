@@ -57,8 +57,8 @@ export function FacetValues(props: FacetSource & { field: string }): ReactNode {
                   className="group relative isolate flex h-6 items-center rounded hover:bg-wash"
                 >
                   <span
-                    className="absolute inset-y-0.5 right-0 -z-10 rounded-sm bg-wash"
-                    style={{ width: `${(30 * (count ?? 0)) / (total || 1)}%` }}
+                    className="absolute inset-y-0.5 left-5 -z-10 rounded-sm bg-wash/70"
+                    style={{ width: `calc((100% - 1.25rem) * ${(count ?? 0) / (total || 1)})` }}
                   />
                   <label
                     title={value}
@@ -69,7 +69,7 @@ export function FacetValues(props: FacetSource & { field: string }): ReactNode {
                       checked={included.includes(value)}
                       ref={(box) => void (box && Object.assign(box, { indeterminate: isExcluded }))}
                       onChange={() => onChange(toggleValue(q, field, value))}
-                      className="size-3 shrink-0 focus-visible:outline-offset-1"
+                      className="mr-0.5 size-3 shrink-0 focus-visible:outline-offset-1"
                     />
                     {color && <Swatch color={color} />}
                     <span className={clsx('truncate', isExcluded && 'text-faint line-through')}>

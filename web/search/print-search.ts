@@ -5,8 +5,11 @@ export function printSearch(search: Search): string {
   switch (search.kind) {
     case 'text':
       return wordText(search);
-    case 'comparison':
-      return `${keyText(search.key)}${search.operator}${valueText(search.value)}`;
+    case 'comparison': {
+      const value = valueText(search.value);
+      // A value such as `=` would join the operator.
+      return keyText(search.key) + search.operator + (/^[=<>]/.test(value) ? `( ${value} )` : value);
+    }
     case 'not': {
       const { part } = search;
       if (part.kind === 'comparison' && part.operator === '=' && isPlain(part.value))

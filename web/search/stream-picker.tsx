@@ -1,8 +1,8 @@
-import { useQuery } from '@tanstack/react-query';
 import { ChevronDown, Database } from 'lucide-react';
-import pMap from 'p-map';
 import type { ReactNode } from 'react';
-import { api } from '../api/client.ts';
+import type { StreamSummary } from '../../shared/streams/stream-summary.ts';
+import { useApi } from '../api/queries.ts';
+import { Badge } from '../components/badge.tsx';
 import { Button } from '../components/button.tsx';
 import { Popover } from '../components/overlays.tsx';
 import { Empty, Loaded } from '../components/states.tsx';
@@ -15,15 +15,6 @@ export interface StreamPickerProps {
   readonly value: string;
   onChange(stream: string): void;
 }
-
-/** What this reads of a stream's `info`. A stream of JSON events counts as logs. */
-export interface StreamInfo {
-  readonly telemetryType: string;
-  readonly latestEventAt?: string;
-}
-
-const PATH = '/api/v1/logstream';
-const CONCURRENT_REQUESTS = 4;
 
 export function StreamPicker({ signal, value, onChange }: StreamPickerProps): ReactNode {
   const current = value || signal;
@@ -50,33 +41,24 @@ export function StreamPicker({ signal, value, onChange }: StreamPickerProps): Re
   );
 }
 
-/** Only `info` says what a stream holds, so this asks once for each, and not until the list is opened. */
 function StreamChoices({ signal, value, onChange }: StreamPickerProps): ReactNode {
-  const query = useQuery({
-    queryKey: [PATH, 'with info'],
-    queryFn: async (context) => {
-      const call = { signal: context.signal };
-      const withInfo = async ({ name }: { name: string }): Promise<StreamInfo & { name: string }> => ({
-        ...(await api<StreamInfo>(`${PATH}/${encodeURIComponent(name)}/info`, call)),
-        name,
-      });
-      return pMap(await api<{ name: string }[]>(PATH, call), withInfo, { concurrency: CONCURRENT_REQUESTS });
-    },
-    select: (streams) => streams.filter(({ telemetryType }) => telemetryType === signal),
-  });
+  const query = useApi<{ streams: StreamSummary[] }>('/api/v1/streams');
+  const holdsSignal = ({ kind }: StreamSummary): boolean =>
+    kind === signal || (kind === 'json' && signal === 'logs');
   return (
     <Loaded
       query={query}
       loadingClass="h-20"
-      empty={({ length }) => length === 0 && <Empty title={`No stream holds ${signal}`} />}
+      empty={({ streams }) => !streams.some(holdsSignal) && <Empty title={`No stream holds ${signal}`} />}
     >
-      {(streams) => (
+      {({ streams }) => (
         <div className="flex flex-col p-1.5">
-          {streams.map(({ name, latestEventAt }) => (
+          {streams.filter(holdsSignal).map(({ name, kind, contents }) => (
             <Button key={name} look="quiet" aria-pressed={name === value} onClick={() => onChange(name)}>
-              <span className="flex-1 truncate text-left">{name}</span>
-              <span className="font-normal text-faint">
-                {latestEventAt ? formatAgo(latestEventAt) : 'empty'}
+              <span className="truncate">{name}</span>
+              {kind === 'json' && <Badge>JSON</Badge>}
+              <span className="ml-auto pl-2 font-normal text-faint">
+                {contents?.latest_event_at && formatAgo(contents.latest_event_at)}
               </span>
             </Button>
           ))}

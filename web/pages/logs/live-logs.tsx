@@ -5,7 +5,7 @@ import { Empty, Failed, Loading } from '../../components/states.tsx';
 import { formatCount, plural } from '../../format/numbers.ts';
 import { refresh } from '../../state/time-range.ts';
 import { LogList } from './log-list.tsx';
-import { type LogSource, StatusBar } from './results.tsx';
+import { type LogSource, StatusBar } from './log-source.tsx';
 import { MAX_TAIL_LOGS, useTail } from './use-tail.ts';
 
 /** The histogram and the facets are queries, so they follow more slowly than the list. */

@@ -29,7 +29,9 @@ export function LogHistogram({ view, children }: { view: LogView; children: Reac
               {formatCompact(total)}
             </span>
           ))}
-          {answer && answer.total > 0 && <span>{formatDuration(answer.step_seconds * 1000)} a bar</span>}
+          {answer && answer.total > 0 && (
+            <span>in steps of {formatDuration(answer.step_seconds * 1000)}</span>
+          )}
         </div>
         {children}
       </div>

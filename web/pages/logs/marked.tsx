@@ -12,7 +12,7 @@ export function marked(text: string, pattern: RegExp | undefined): ReactNode {
     if (parts.length >= 2 * MAX_MARKS) break;
     parts.push(
       text.slice(at, index),
-      <mark key={index} className="rounded-xs bg-warn-wash text-ink ring-1 ring-warn/40">
+      <mark key={index} className="rounded-xs bg-warn/25 text-ink">
         {found}
       </mark>,
     );

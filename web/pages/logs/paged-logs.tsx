@@ -1,21 +1,14 @@
 import { keepPreviousData, useInfiniteQuery } from '@tanstack/react-query';
-import { SearchX } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo } from 'react';
-import { useApi } from '../../api/queries.ts';
-import { Button } from '../../components/button.tsx';
-import { Empty, Failed, Loading } from '../../components/states.tsx';
+import { Failed, Loading } from '../../components/states.tsx';
 import { formatCount, plural } from '../../format/numbers.ts';
-import { formatTime } from '../../format/times.ts';
-import type { StreamInfo } from '../../search/stream-picker.tsx';
-import { showPeriod } from '../../state/time-range.ts';
 import { setUrlParams, useUrlParams } from '../../state/url.ts';
 import { LogList } from './log-list.tsx';
 import { fetchLogs, filterParams, MAX_LOGS } from './log-pages.ts';
-import { type LogSource, StatusBar } from './results.tsx';
-import { type LogView, setSearch } from './use-log-view.ts';
+import { type LogSource, StatusBar } from './log-source.tsx';
+import { NoLogs } from './no-logs.tsx';
 
 const FIRST_PAGE = 200;
-const QUARTER_HOUR = 15 * 60_000;
 
 /** The logs of a search. Scrolling near the end loads as many again. */
 export function PagedLogs({ view, children }: LogSource): ReactNode {
@@ -91,38 +84,5 @@ export function PagedLogs({ view, children }: LogSource): ReactNode {
         )}
       </StatusBar>
     </>,
-  );
-}
-
-function NoLogs({ view }: { view: LogView }): ReactNode {
-  const { q, range } = view;
-  const stream = view.stream || 'logs';
-  // A stream that was never written to has no `info` to ask for.
-  const exists =
-    useApi<{ name: string }[]>('/api/v1/logstream').data?.some(({ name }) => name === stream) ?? false;
-  const info = useApi<StreamInfo>(
-    `/api/v1/logstream/${encodeURIComponent(stream)}/info`,
-    {},
-    { enabled: exists },
-  );
-  const latestMs = Date.parse(info.data?.latestEventAt ?? '');
-  const isEarlier = latestMs < range.startMs;
-  const showLatest = (): void => showPeriod({ startMs: latestMs - QUARTER_HOUR, endMs: latestMs + 1000 });
-  const action = (
-    <>
-      {q && <Button onClick={() => setSearch('')}>Clear the search</Button>}
-      {isEarlier && <Button onClick={showLatest}>Go to the latest logs</Button>}
-    </>
-  );
-  return (
-    <Empty
-      title={q ? 'No logs match' : 'No logs in this time range'}
-      icon={q ? SearchX : undefined}
-      action={action}
-    >
-      {isEarlier
-        ? `The latest log in this stream is from ${formatTime(latestMs)}.`
-        : `Try a longer time range${q ? ', or fewer terms' : ''}.`}
-    </Empty>
   );
 }
