@@ -182,6 +182,33 @@ it('shows a damaged stream and its dead letter, and redrives that', async () => 
   await server.waitForRows('fragile', 2);
 });
 
+it('follows a queued compaction and shows a cache, as only a deployment has them', async () => {
+  await server.post('/v1/logs', logsRequest(['a']), { 'x-p-stream': 'queued' });
+  await server.drained();
+  const { page } = await open('/settings/streams/queued');
+  const states = [{ status: 'running' }, { status: 'failed', error: { message: 'S3 is down.' } }];
+  await page.route('**/compact', (route) =>
+    route.fulfill({ status: 202, json: { id: 'a', status: 'queued' } }),
+  );
+  await page.route('**/jobs/a', (route) => route.fulfill({ json: { id: 'a', ...states.shift() } }));
+  await button(page, 'Compact now').click();
+  await page.getByText('Compacting.').waitFor();
+  await page.getByText('Compaction failed. S3 is down.').waitFor();
+
+  const counts = {
+    size_bytes: 4e9,
+    used_bytes: 1e9,
+    files: 9,
+    hits: 3,
+    misses: 1,
+    bytes_fetched: 2e9,
+    evictions: 5,
+  };
+  await page.route('**/api/v1/hottier', (route) => route.fulfill({ json: counts }));
+  await page.goto('/settings/pipeline');
+  await page.getByRole('region', { name: 'Hot tier' }).getByText('75%').waitFor();
+});
+
 it('offers a viewer no change, and an admin of some streams neither keys nor the pipeline', async () => {
   await server.admin('PUT', '/api/v1/logstream/shared');
   const { page } = await open('/settings', (await server.newKey('viewer')).key);

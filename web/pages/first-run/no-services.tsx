@@ -32,14 +32,17 @@ function Guide({ holdings }: { holdings: readonly Holding[] }): ReactNode {
   if (holdings.length === 0) {
     return (
       <Card title="Send your first telemetry" note="Lakelet takes logs, traces and metrics over OTLP/HTTP.">
-        <SendData />
-        <p role="status" className="flex items-center gap-2.5 border-t pt-4 text-soft">
+        <p
+          role="status"
+          className="flex items-center gap-2.5 rounded-md bg-accent-wash px-3 py-2 text-accent"
+        >
           <span className="size-2 shrink-0 animate-pulse rounded-full bg-accent" />
           <span className="wrap-anywhere">
             Waiting for data{streams && ` in the streams that you may see: ${streams.join(', ')}`}. This page
             moves on when it arrives.
           </span>
         </p>
+        <SendData />
       </Card>
     );
   }

@@ -43,7 +43,8 @@ export const snippets: Readonly<Record<Sender, (destination: Destination) => str
       '      sizer: bytes',
       '      queue_size: 268435456',
       '      num_consumers: 4',
-      '      batch: { sizer: bytes, min_size: 1000000, max_size: 4000000, flush_timeout: 2s }',
+      '      batch:',
+      '        { sizer: bytes, min_size: 1000000, max_size: 4000000, flush_timeout: 2s }',
       'service:',
       '  pipelines:',
       ...['traces', 'logs', 'metrics'].map(

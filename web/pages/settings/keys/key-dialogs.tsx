@@ -39,7 +39,7 @@ export function NewKeyDialog({ firstRole, onClose }: { firstRole: Role; onClose(
   const create = useChange(() => api<ApiKey & { key: string }>(KEYS_PATH, { body }), KEYS_PATH);
   if (create.data) {
     return (
-      <Dialog title={`The key ${create.data.name}`} className="w-160" onClose={onClose}>
+      <Dialog title={`New key: ${create.data.name}`} className="w-160" onClose={onClose}>
         <div className="flex flex-col gap-3">
           <Notice tone="warn">Copy it now. Lakelet keeps only its hash, and cannot show it again.</Notice>
           <CodeBlock text={create.data.key} />
