@@ -44,7 +44,7 @@ export function PairRow(props: {
   const differing = a && b ? differencesOf(a.span, b.span).length : 0;
   return (
     <div className={clsx(pairColumns, 'h-full items-center whitespace-nowrap tabular-nums')}>
-      <SpanName span={pair.either.span} branch={pair} maxDepth={maxDepth} isClosed={isClosed}>
+      <SpanName node={pair.either} branch={pair} maxDepth={maxDepth} isClosed={isClosed}>
         {differing > 0 && (
           <span title={`${plural(differing, 'value differs', 'values differ')}`} className="flex">
             <Badge>≠ {differing}</Badge>

@@ -28,7 +28,7 @@ export function alignTrees(a: SpanTree, b: SpanTree): Pair[] {
 }
 
 function pairOf(a: Pair['a'], b: Pair['b'], either: SpanNode, parent: Pair | undefined): Pair {
-  return { ...unplaced, id: `${a ? 'a' : 'b'}${either.id}`, a, b, either, parent, children: [] };
+  return { id: `${a ? 'a' : 'b'}${either.id}`, a, b, either, parent, children: [], ...unplaced };
 }
 
 /** In A's order. What only B has follows the span that it follows there. */

@@ -3,18 +3,18 @@ import { textOf } from '../../../search/entries.ts';
 import type { SpanNode, SpanTree } from './span-tree.ts';
 
 /**
- * Where the failure began: a failed span with none beneath it. Of several, the one whose failure rose highest
- * comes before one that a caller got over, and then the first to end.
+ * Where the failure began: a failed span with none beneath it. Of several, the one that has the fewest callers
+ * that got over it, and then the first to end.
  */
 export function originOfFailure({ nodes }: SpanTree): SpanNode | undefined {
-  // The depth of the highest failed span on the way from the root to each.
-  const heights: number[] = [];
-  for (const { parent, isFailed, depth } of nodes)
-    heights.push(Math.min(heights[parent?.index ?? -1] ?? Infinity, isFailed ? depth : Infinity));
-  const heightOf = ({ index }: SpanNode): number => heights[index] ?? Infinity;
+  const counts: number[] = [];
+  const survivorsOf = ({ index }: SpanNode): number => counts[index] ?? 0;
+  // A missing parent counts as one, so that the root's own failure comes first.
+  for (const { parent, detached } of nodes)
+    counts.push(parent ? survivorsOf(parent) + Number(!parent.isFailed) : Number(Boolean(detached)));
   return nodes
     .filter(({ isFailed, failedBelow }) => isFailed && failedBelow === 0)
-    .sort((a, b) => heightOf(a) - heightOf(b) || a.end - b.end)[0];
+    .sort((a, b) => survivorsOf(a) - survivorsOf(b) || a.end - b.end)[0];
 }
 
 export interface Failure {

@@ -14,6 +14,7 @@ export interface Branch<Node> {
   descendants: number;
 }
 
+/** Spread it last: V8 is many times slower with objects that gain keys after a spread. */
 export const unplaced = { index: -1, depth: 0, position: 1, siblings: 1, descendants: 0 } as const;
 
 /** Lists a forest and gives each node its place. Nothing here recurses, since a chain may be thousands deep. */

@@ -70,6 +70,13 @@ export function buildSpanTree(spans: readonly Span[]): SpanTree {
   };
 }
 
+/** Less is the rounding of clocks that agree. */
+const NOTABLE_SKEW_MS = 5;
+
+export function isSkewed({ shiftMs }: SpanNode): boolean {
+  return shiftMs > NOTABLE_SKEW_MS;
+}
+
 export function msAfterStart(span: Span, timeNs: string): number {
   return Number(BigInt(timeNs) - BigInt(span.start_time_ns)) / 1e6;
 }
@@ -93,7 +100,6 @@ export function selfTimeOf(node: SpanNode): number {
 function nodeOf(span: Span, originNs: bigint): SpanNode {
   const start = Number(BigInt(span.start_time_ns) - originNs) / 1e6;
   return {
-    ...unplaced,
     id: span.span_id,
     span,
     parent: undefined,
@@ -104,6 +110,7 @@ function nodeOf(span: Span, originNs: bigint): SpanNode {
     isFailed: span.status_code === 'error',
     failedBelow: 0,
     events: [],
+    ...unplaced,
   };
 }
 

@@ -60,7 +60,7 @@ export function SearchPage(): ReactNode {
           stream={stream}
           value={q}
           label="Search traces"
-          placeholder="Traces with a span that has service:cart duration>100ms"
+          placeholder="Search spans, such as service:cart duration>100ms"
           onSubmit={setSearch}
         />
         <Segmented

@@ -142,21 +142,20 @@ function TraceName({ trace }: { trace: TraceSummary }): ReactNode {
 
 /** Each service's share of the spans. */
 function Shares({ trace: { services } }: { trace: TraceSummary }): ReactNode {
-  const label = services.map(({ name, span_count }) => `${name ?? NO_SERVICE} (${span_count})`).join(', ');
   return (
-    <span
-      role="img"
-      aria-label={label}
-      title={label}
-      className="relative flex h-5 w-24 items-center gap-px overflow-hidden"
-    >
-      {services.map(({ name, span_count }) => (
-        <span
-          key={name}
-          className="h-1.5 min-w-0.5 rounded-xs"
-          style={{ flex: span_count, background: serviceColor(name) }}
-        />
-      ))}
+    <span className="flex items-center gap-2">
+      <span className="flex h-1.5 w-16 gap-px overflow-hidden rounded-xs">
+        {services.map(({ name, span_count }) => (
+          <span
+            key={name}
+            className="min-w-0.5"
+            style={{ flex: span_count, background: serviceColor(name) }}
+          />
+        ))}
+      </span>
+      <span className="w-52 truncate text-faint text-sm @max-5xl:sr-only">
+        {services.map(({ name }) => name ?? NO_SERVICE).join(', ')}
+      </span>
     </span>
   );
 }

@@ -57,7 +57,7 @@ export function Minimap({ tree, whole, view, onZoom }: MinimapProps): ReactNode 
         <canvas ref={canvas} width={WIDTH} height={HEIGHT} className="size-full" />
         {shown.end - shown.start < whole.end && (
           <div
-            className="absolute inset-y-0 cursor-grab rounded-xs border border-accent shadow-[0_0_0_100vw] shadow-surface/70"
+            className="absolute inset-y-0 cursor-grab rounded-xs border border-accent shadow-[0_0_0_100vw] shadow-surface/55"
             style={placeOf(shown, whole)}
           />
         )}
@@ -104,7 +104,7 @@ function draw(
   const top = (HEIGHT - step * nodes.length) / 2;
   // Failures go on last and thicker, so that one among thousands still shows.
   for (const node of nodes.toSorted((a, b) => Number(a.isFailed) - Number(b.isFailed))) {
-    const least = node.isFailed ? 4 : 1.5;
+    const least = node.isFailed ? 4 : 2;
     const [left, right] = [(node.start / whole.end) * WIDTH, (node.end / whole.end) * WIDTH];
     context.fillStyle = barColor(node);
     const [width, height] = [Math.max(right - left, least), Math.max(step * 0.6, least)];

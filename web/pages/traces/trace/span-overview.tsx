@@ -12,7 +12,7 @@ import { useUrlParam } from '../../../state/url.ts';
 import { LogLines } from '../../logs/log-lines.tsx';
 import { useHrefHere } from '../links.ts';
 import { failureOf } from '../model/failures.ts';
-import { durationOf, type SpanNode, type SpanTree, selfTimeOf } from '../model/span-tree.ts';
+import { durationOf, isSkewed, type SpanNode, type SpanTree, selfTimeOf } from '../model/span-tree.ts';
 import type { Stretch } from '../model/timeline.ts';
 import { useLogsHref } from './trace-logs.tsx';
 import { useSpanLogs, useTraceLogs } from './use-trace-logs.ts';
@@ -141,7 +141,7 @@ function isSevere({ level }: { level: string | null }): boolean {
   return level === 'error' || level === 'fatal';
 }
 
-function builtInEntries({ span }: SpanNode): Entry[] {
+function builtInEntries({ span, shiftMs }: SpanNode): Entry[] {
   const searchable = {
     service: span.service_name,
     operation: span.operation_name,
@@ -151,6 +151,7 @@ function builtInEntries({ span }: SpanNode): Entry[] {
   };
   const others = {
     started: formatTime(span.start_time, 'ms'),
+    'drawn later by': shiftMs && formatDuration(shiftMs),
     span_id: span.span_id,
     parent_span_id: span.parent_span_id,
     trace_state: span.trace_state,
@@ -162,7 +163,8 @@ function builtInEntries({ span }: SpanNode): Entry[] {
   ].filter(({ value }) => value);
 }
 
-function caveatsOf({ span, detached, shiftMs }: SpanNode): string[] {
+function caveatsOf(node: SpanNode): string[] {
+  const { span, detached, shiftMs } = node;
   const dropped = [
     [span.dropped_attributes_count, 'attribute'],
     [span.dropped_events_count, 'event'],
@@ -171,8 +173,8 @@ function caveatsOf({ span, detached, shiftMs }: SpanNode): string[] {
   return [
     detached === 'orphan' && 'Its parent is not in this stream. It may be on its way, or lost.',
     detached === 'cycle' && 'It is its own ancestor, so it is shown without its parent.',
-    shiftMs > 0 &&
+    isSkewed(node) &&
       `It is drawn ${formatDuration(shiftMs)} later: by its service's clock, a call came before it was sent.`,
-    ...dropped.map(([count, noun]) => count > 0 && `${plural(count, noun)} did not fit and got dropped.`),
+    ...dropped.map(([count, noun]) => count > 0 && `Its sender dropped ${plural(count, noun)}.`),
   ].filter((caveat) => caveat !== false);
 }

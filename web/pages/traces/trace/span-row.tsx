@@ -23,11 +23,15 @@ export interface SpanRowProps {
 
 /** The most marks of each kind that a row draws. */
 const [PATH_SLOTS, EVENT_SLOTS] = [100, 50];
+/** Of the view. A narrower part of the critical path would be a speck. */
+const LEAST_MARK = 0.004;
 
 export function SpanRow(props: SpanRowProps): ReactNode {
   const { node, view, maxDepth, critical = [], isClosed, isMatch, isOrigin } = props;
   const { span, isFailed } = node;
   const hidesFailure = isClosed && node.failedBelow > 0;
+  const isWideEnough = ({ start, end }: Stretch): boolean =>
+    end - start > (view.end - view.start) * LEAST_MARK;
   return (
     <div
       className={clsx(
@@ -36,7 +40,7 @@ export function SpanRow(props: SpanRowProps): ReactNode {
         isMatch && 'bg-warn/12 shadow-[inset_3px_0_var(--color-warn)]',
       )}
     >
-      <SpanName span={span} branch={node} maxDepth={maxDepth} isClosed={isClosed}>
+      <SpanName node={node} branch={node} maxDepth={maxDepth} isClosed={isClosed}>
         {(isFailed || hidesFailure) && (
           <CircleAlert
             size={13}
@@ -66,14 +70,16 @@ export function SpanRow(props: SpanRowProps): ReactNode {
             style={{ ...placeOf(node, view), background: barColor(node) }}
           />
         )}
-        {marksIn(critical, view, PATH_SLOTS).map((mark) => (
-          <span key={mark.start} className="absolute top-2.75 h-1 bg-ink" style={placeOf(mark, view)} />
-        ))}
+        {marksIn(critical, view, PATH_SLOTS)
+          .filter(isWideEnough)
+          .map((mark) => (
+            <span key={mark.start} className="absolute top-3 h-0.5 bg-ink" style={placeOf(mark, view)} />
+          ))}
         {marksIn(node.events, view, EVENT_SLOTS).map(({ start }) => (
           <span
             key={start}
             title={`Event at ${formatDuration(start)}`}
-            className="absolute top-2.25 -ml-1 size-2 rotate-45 border border-ink bg-surface"
+            className="absolute top-1 -ml-0.75 size-1.5 rotate-45 bg-ink outline outline-surface"
             style={{ left: `${percentAt(start, view)}%` }}
           />
         ))}
@@ -82,6 +88,8 @@ export function SpanRow(props: SpanRowProps): ReactNode {
   );
 }
 
-export function barColor({ isFailed, span }: SpanNode): string {
-  return isFailed ? tints.danger : serviceColor(span.service_name);
+/** A failure that was only passed on is paler than one that began in its span. */
+export function barColor({ isFailed, failedBelow, span }: SpanNode): string {
+  if (!isFailed) return serviceColor(span.service_name);
+  return failedBelow > 0 ? `${tints.danger}80` : tints.danger;
 }

@@ -5,7 +5,7 @@ import { Badge, Swatch } from '../../../components/badge.tsx';
 import { formatCount, formatDuration, plural } from '../../../format/numbers.ts';
 import { formatTime } from '../../../format/times.ts';
 import { failureOf } from '../model/failures.ts';
-import type { SpanNode, SpanTree } from '../model/span-tree.ts';
+import { isSkewed, type SpanNode, type SpanTree } from '../model/span-tree.ts';
 import { NO_SERVICE } from '../tree/span-name.tsx';
 
 export interface TraceSummaryProps {
@@ -69,14 +69,11 @@ export function TraceSummary({ tree, origin, onShow }: TraceSummaryProps): React
   );
 }
 
-/** Less is the rounding of clocks that agree. */
-const NOTABLE_SKEW_MS = 5;
-
 function surveyOf({ nodes }: SpanTree): { services: number; flaws: string[] } {
   const counts = [
     [nodes.filter(({ detached }) => detached === 'orphan').length, 'with a missing parent'],
     [nodes.filter(({ detached }) => detached === 'cycle').length, 'in a cycle'],
-    [nodes.filter(({ shiftMs }) => shiftMs > NOTABLE_SKEW_MS).length, 'moved for clock skew'],
+    [nodes.filter(isSkewed).length, 'moved for clock skew'],
   ] as const;
   return {
     services: new Set(nodes.map(({ span }) => span.service_name)).size,

@@ -6,6 +6,7 @@ import { serviceColor } from '../../../charts/colors.ts';
 import { Swatch } from '../../../components/badge.tsx';
 import { formatCount } from '../../../format/numbers.ts';
 import type { Branch } from '../model/outline.ts';
+import type { SpanNode } from '../model/span-tree.ts';
 
 export const NO_SERVICE = 'unknown service';
 
@@ -14,7 +15,8 @@ export function nameOf({ operation_name }: Pick<Span, 'operation_name'>): string
 }
 
 export interface SpanNameProps {
-  readonly span: Span;
+  readonly node: SpanNode;
+  /** Its place in the tree that is shown. */
   readonly branch: Pick<Branch<unknown>, 'depth' | 'descendants'>;
   readonly maxDepth: number;
   readonly isClosed: boolean;
@@ -29,8 +31,12 @@ const LEVEL_PX = 14;
 const INDENT_PERCENT = 34;
 
 /** The first cell of a tree's row. */
-export function SpanName({ span, branch, maxDepth, isClosed, children }: SpanNameProps): ReactNode {
+export function SpanName({ node, branch, maxDepth, isClosed, children }: SpanNameProps): ReactNode {
+  const { span, parent } = node;
   const { depth, descendants } = branch;
+  const service = span.service_name ?? NO_SERVICE;
+  // Where room is short, a service is named only by its first span.
+  const entersService = span.service_name !== parent?.span.service_name;
   const levels = Math.min(depth, MAX_LEVELS);
   const share = levels / Math.min(Math.max(maxDepth, 1), MAX_LEVELS);
   return (
@@ -50,9 +56,14 @@ export function SpanName({ span, branch, maxDepth, isClosed, children }: SpanNam
         <span className="-mr-1.5 w-5 shrink-0" />
       )}
       <Swatch color={serviceColor(span.service_name)} />
-      <span className="truncate" title={`${nameOf(span)}\n${span.service_name ?? NO_SERVICE}`}>
-        <span className="font-medium">{nameOf(span)}</span>{' '}
-        <span className="pl-0.5 text-faint">{span.service_name ?? NO_SERVICE}</span>
+      <span title={nameOf(span)} className="truncate font-medium">
+        {nameOf(span)}
+      </span>{' '}
+      <span
+        title={service}
+        className={clsx('truncate text-faint', entersService ? 'max-w-1/3 shrink-0' : 'flex-[0_10000_auto]')}
+      >
+        {service}
       </span>
       {depth > MAX_LEVELS && <span className="shrink-0 text-faint text-xs">depth {formatCount(depth)}</span>}
       {isClosed && <span className="shrink-0 text-faint text-xs">+{formatCount(descendants)}</span>}
