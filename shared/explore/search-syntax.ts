@@ -26,7 +26,7 @@ export type Search =
 /** What the values in `key:(a OR b)` are compared with. */
 type Subject = Pick<Comparison, 'key' | 'operator'>;
 
-const quoted = String.raw`"(?:[^"\\]|\\.)*\\?(?:"|$)`;
+const quoted = String.raw`"(?:[^"\\]|\\.)*(?:"|\\?$)`;
 const patterns = {
   space: /\s+/y,
   open: /\(/y,

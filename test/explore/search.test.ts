@@ -64,6 +64,7 @@ it.each([
   ['C:\\temp', '3'],
   ['main()', '3'],
   [JSON.stringify('said "main()"'), '3'],
+  [JSON.stringify('{"a":1} OR payment OR b'), ''],
   ["'; DROP", '4'],
   ['http://shop/cart?x=1', '2'],
   ['retries=3', '2'],
