@@ -38,7 +38,7 @@ export function defineTimePlot(spec: TimePlot): { options: PlotOptions; data: UP
     values.every((value) => value === null || Number.isInteger(value)),
   );
   const options: PlotOptions = {
-    padding: [8, 16, 0, 0],
+    padding: [8, 24, 0, 0],
     scales: {
       x: { range: xRange[0] < xRange[1] ? xRange : [xRange[0] - 60_000, xRange[0] + 60_000] },
       y: { range: (_plot, min, max) => [Math.min(0, (min ?? 0) * 1.08), max > 0 ? max * 1.08 : 1] },
