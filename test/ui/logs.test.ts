@@ -171,13 +171,13 @@ it('draws only a screenful of 100,000 logs, and reaches the last', async () => {
   await list(page).press('End');
   await page.getByText('400 logs loaded').waitFor();
   await button(page, 'Load up to 100,000').click();
-  await page.getByText('100,000 logs loaded, which is all').waitFor({ timeout: 100_000 });
+  await page.getByText('100,000 logs loaded. There are no more.').waitFor({ timeout: 100_000 });
 
+  const rowOf = (number: number) => rows(page).filter({ hasText: new RegExp(`line ${number}$`) });
   async function expectInView(number: number) {
-    const row = rows(page).filter({ hasText: new RegExp(`line ${number}$`) });
-    const { y, height } = await row.boundingBox();
+    const { y, height } = await rowOf(number).boundingBox();
     const top = await button(page, 'Time, newest first').boundingBox();
-    const bottom = await page.getByText('logs loaded').boundingBox();
+    const bottom = await page.getByText(/logs loaded|new logs/).boundingBox();
     expect(y).toBeGreaterThanOrEqual(top.y + top.height);
     expect(y + height).toBeLessThanOrEqual(bottom.y);
     expect(await rows(page).count()).toBeLessThan(60);
@@ -190,4 +190,20 @@ it('draws only a screenful of 100,000 logs, and reaches the last', async () => {
   await page.mouse.move(800, 600);
   await page.mouse.wheel(0, 5_000_000);
   await expectInView(100_000);
+
+  // Neither taller rows that come into view above, nor a tail's new ones, move what is being read.
+  const topOf = async (number: number) => (await rowOf(number).boundingBox()).y;
+  const before = await topOf(99_980);
+  await page.mouse.wheel(0, -400);
+  await expect.poll(() => topOf(99_980)).toBe(before + 400);
+
+  await button(page, 'Live').click();
+  await rowOf(1).waitFor();
+  await list(page).press('End');
+  const held = await topOf(100);
+  await sendLogs('many_logs', 'busy', [line(0), line(-1)]);
+  await page.getByText('2 new logs').waitFor();
+  expect(await topOf(100)).toBe(held);
+  await button(page, 'Back to the newest').click();
+  await expectInView(-1);
 });

@@ -15,8 +15,8 @@ const formatChoices = [
   { value: 'jsonl', label: 'JSON lines' },
 ] as const;
 const hints: Readonly<Record<Extension, string>> = {
-  csv: 'The columns of the list. Text that a spreadsheet would run as a formula gets an apostrophe before it.',
-  jsonl: 'Each log in full, as the API gives it.',
+  csv: 'with the columns of the list. Text that a spreadsheet would run as a formula gets an apostrophe before it.',
+  jsonl: 'each in full, as the API gives it.',
 };
 const sizeChoices = [1000, 10_000, MAX_LOGS].map((size) => ({
   value: String(size),
@@ -71,7 +71,7 @@ export function ExportDialog({ view, onClose }: { view: LogView; onClose(): void
       <p role="status" className="min-h-9 text-faint text-sm">
         {change.isPending
           ? `${plural(progress, 'log')} read…`
-          : `The ${view.sort} logs that match. ${hints[extension]}`}
+          : `The ${view.sort} logs that match, ${hints[extension]}`}
       </p>
     </FormDialog>
   );

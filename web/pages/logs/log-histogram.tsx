@@ -23,6 +23,14 @@ export function LogHistogram({ view, children }: { view: LogView; children: Reac
       <div className="flex h-10 items-center gap-1 pr-2 pl-3">
         <div className="flex h-5 min-w-0 flex-1 flex-wrap items-baseline gap-x-3 overflow-hidden whitespace-nowrap text-faint text-sm tabular-nums">
           {answer && <h2 className="font-semibold text-base text-ink">{plural(answer.total, 'log')}</h2>}
+          {query.error && (
+            <>
+              <span title={query.error.message}>The logs could not be counted.</span>
+              <button type="button" className="link" onClick={() => query.refetch()}>
+                Count again
+              </button>
+            </>
+          )}
           {lines.map(({ name, color, total }) => (
             <span key={name} className="flex max-w-40 items-baseline gap-1">
               <Swatch color={color} /> <span className="truncate text-soft">{name}</span>{' '}
@@ -35,20 +43,13 @@ export function LogHistogram({ view, children }: { view: LogView; children: Reac
         </div>
         {children}
       </div>
-      <Chart query={query} lines={lines} />
+      {!query.error && <Chart query={query} lines={lines} />}
     </section>
   );
 }
 
 function Chart({ query, lines }: { query: UseQueryResult<Histogram>; lines: readonly Line[] }): ReactNode {
   const times = useMemo(() => query.data?.times.map(Date.parse) ?? [], [query.data]);
-  // One line, since the list below mostly fails for the same reason.
-  if (query.error)
-    return (
-      <p className="truncate px-3 pb-2 text-faint text-sm">
-        The logs could not be counted: {query.error.message}
-      </p>
-    );
   return (
     <Loaded query={query} loadingClass="h-24">
       {({ total }) =>

@@ -23,8 +23,8 @@ export interface LogLinesProps {
   readonly label?: string;
 }
 
-/** How much of the time on either side of a log is shown when it is opened on the Logs page. */
-const REACH_MS = 60_000;
+/** On the Logs page, a log opens at the top of this much time before it. */
+const REACH_MS = 5 * 60_000;
 
 /** For up to some hundreds of logs, each of which opens to its details. */
 export function LogLines({ logs, label = 'Logs', current, ...shared }: LogLinesProps): ReactNode {
@@ -74,7 +74,9 @@ function LogLine(
         <span className={clsx('w-[5ch] shrink-0 truncate uppercase', levelLook(log.level).textClass)}>
           {log.level}
         </span>
-        {hasService && <span className="w-[16ch] shrink-0 truncate text-soft">{log.service_name}</span>}
+        {hasService && (
+          <span className="w-[16ch] @3xl:w-[22ch] shrink-0 truncate text-soft">{log.service_name}</span>
+        )}
         <span className="wrap-anywhere line-clamp-3 min-w-0 flex-1 whitespace-pre-wrap @max-md:basis-full @max-md:pl-4.5">
           {cellText(messageOf(log))}
         </span>
@@ -94,7 +96,7 @@ function Jumps({ log, stream }: { log: Log; stream: string }): ReactNode {
   const href = useHref();
   const isOnItsTrace = usePathPart(1) === traceIdOf(log);
   const ms = timeMsOf(log);
-  const period = periodParams({ startMs: ms - REACH_MS, endMs: ms + REACH_MS });
+  const period = periodParams({ startMs: ms - REACH_MS, endMs: ms + 1 });
   return (
     <>
       {!isOnItsTrace && <TraceLink log={log} />}

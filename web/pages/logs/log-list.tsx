@@ -12,7 +12,6 @@ import {
 } from 'react';
 import type { Log } from '../../../shared/logs/log-schemas.ts';
 import { Button } from '../../components/button.tsx';
-import { plural } from '../../format/numbers.ts';
 import { formatDay } from '../../format/times.ts';
 import { setUrlParams } from '../../state/url.ts';
 import { widthOf } from './columns.ts';
@@ -137,7 +136,7 @@ export function LogList({ view, logs, isBusy, prepended = 0, onNearEnd }: LogLis
       </div>
       {view.isLive && rows.first > 0 && (
         <Button icon={ArrowUp} className="absolute top-9 self-center shadow-float" onClick={() => moveTo(0)}>
-          {plural(rows.inView().first, 'newer log')}
+          Back to the newest
         </Button>
       )}
     </div>

@@ -59,7 +59,7 @@ export function PagedLogs({ view, children }: LogSource): ReactNode {
       <StatusBar>
         <span role="status">
           {plural(logs.length, 'log')} loaded
-          {!isCut && ', which is all'}
+          {!isCut && '. There are no more.'}
           {isCut && logs.length >= MAX_LOGS && '. Narrow the search or the time range to see the rest.'}
           {query.isFetchingNextPage && '…'}
         </span>
