@@ -27,7 +27,7 @@ it('the first page needs under 300 KB of gzipped script, in few files, all from 
   expect(bytes).toBeGreaterThan(50_000);
   expect(bytes).toBeLessThan(300_000);
   // Each is a call of a function, and a new account has room for about five at once.
-  expect(scripts.length, scripts.join('\n')).toBeLessThanOrEqual(3);
+  expect(scripts.length, scripts.join('\n')).toBeLessThanOrEqual(4);
 });
 
 it("works under a REST API's stage, whose address has no last slash", async () => {

@@ -25,7 +25,7 @@ export interface Section {
 
 /**
  * By the first part of their paths, in the sidebar's order. Each is loaded when it is first opened, but for the
- * overview: with it the main script holds most of what pages share, and on AWS every file is a call of a function.
+ * overview, which saves the first page a request.
  */
 export const sections: Readonly<Record<UiSection, Section>> = {
   services: {
