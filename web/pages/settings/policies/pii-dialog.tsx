@@ -57,23 +57,15 @@ export function PiiDialog({ policy, ...editor }: EditorProps & { policy: PiiPoli
         {...bind('fields')}
       >
         {({ name, action }, change) => (
-          <>
-            <Input
-              aria-label="Name"
-              placeholder="user.name"
-              required
-              className="flex-1 font-mono text-sm"
-              value={name}
-              onChange={(event) => change({ name: event.target.value })}
-            />
-            <Select
-              aria-label="Action"
-              className="w-28"
-              choices={actions}
-              value={action}
-              onChange={(next) => change({ action: next })}
-            />
-          </>
+          <ActionRule
+            label="Name"
+            example="user.name"
+            choices={actions}
+            text={name}
+            action={action}
+            onText={(text) => change({ name: text })}
+            onAction={(next) => change({ action: next })}
+          />
         )}
       </RuleList>
       <RuleList
@@ -84,25 +76,44 @@ export function PiiDialog({ policy, ...editor }: EditorProps & { policy: PiiPoli
         {...bind('patterns')}
       >
         {({ regex, action }, change) => (
-          <>
-            <Input
-              aria-label="Regular expression"
-              placeholder="ORD-[0-9]+"
-              required
-              className="flex-1 font-mono text-sm"
-              value={regex}
-              onChange={(event) => change({ regex: event.target.value })}
-            />
-            <Select
-              aria-label="Action"
-              className="w-28"
-              choices={actionsOrDefault}
-              value={action}
-              onChange={(next) => change({ action: next })}
-            />
-          </>
+          <ActionRule
+            label="Regular expression"
+            example="ORD-[0-9]+"
+            choices={actionsOrDefault}
+            text={regex}
+            action={action}
+            onText={(text) => change({ regex: text })}
+            onAction={(next) => change({ action: next })}
+          />
         )}
       </RuleList>
     </PolicyDialog>
+  );
+}
+
+interface ActionRuleProps<Chosen> {
+  readonly label: string;
+  readonly example: string;
+  readonly choices: readonly Choice<Chosen>[];
+  readonly text: string;
+  readonly action: Chosen;
+  onText(text: string): void;
+  onAction(action: Chosen): void;
+}
+
+function ActionRule<Chosen extends string>(props: ActionRuleProps<Chosen>): ReactNode {
+  const { label, example, choices, text, action, onText, onAction } = props;
+  return (
+    <>
+      <Input
+        aria-label={label}
+        placeholder={example}
+        required
+        className="flex-1 font-mono text-sm"
+        value={text}
+        onChange={(event) => onText(event.target.value)}
+      />
+      <Select aria-label="Action" className="w-28" choices={choices} value={action} onChange={onAction} />
+    </>
   );
 }
