@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { alignTrees, differencesOf, standsOut } from '../../web/pages/traces/model/align-trees.ts';
+import { alignTrees } from '../../web/pages/traces/model/align-trees.ts';
 import { criticalPathOf } from '../../web/pages/traces/model/critical-path.ts';
+import { differencesOf, standsOut } from '../../web/pages/traces/model/differences.ts';
 import { failureOf, originOfFailure } from '../../web/pages/traces/model/failures.ts';
 import { findSpans } from '../../web/pages/traces/model/find-spans.ts';
 import {
@@ -293,12 +294,28 @@ describe('two traces', () => {
     expect(pairs.map((pair) => standsOut(pair, 50))).toEqual([false, false, true, true, true]);
   });
 
+  it('are aligned beneath spans that only one of them has, at the root or further down', () => {
+    const a = treeOf(span('browser', null, 0, 9), span('api', 'browser', 1, 8), span('db', 'api', 2, 3));
+    const b = treeOf(
+      span('api', null, 0, 9),
+      span('retry', 'api', 1, 8),
+      span('pool', 'retry', 1, 8),
+      span('db', 'pool', 2, 3),
+    );
+    const sides = (pairs) =>
+      pairs.map(({ either, a, b }) => `${either.id}:${a ? 'A' : ''}${b ? 'B' : ''}`).join(' ');
+    expect(sides(alignTrees(a, b))).toBe('browser:A api:AB retry:B pool:B db:AB');
+    expect(sides(alignTrees(b, a))).toBe('browser:B api:AB retry:A pool:A db:AB');
+  });
+
   it('each have every span in exactly one pair', () => {
     fc.assert(
       fc.property(anyTree, anyTree, (...spans) => {
         const [a, b] = spans.map(buildSpanTree);
         const pairs = alignTrees(a, b);
-        expect(ids(pairs.flatMap((pair) => pair.a ?? []))).toBe(ids(a.nodes));
+        expect(ids(pairs.flatMap((pair) => pair.a ?? []).sort((x, y) => x.index - y.index))).toBe(
+          ids(a.nodes),
+        );
         expect(ids(pairs.flatMap((pair) => pair.b ?? []).sort((x, y) => x.index - y.index))).toBe(
           ids(b.nodes),
         );

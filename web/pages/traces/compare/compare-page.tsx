@@ -40,7 +40,7 @@ export function ComparePage(): ReactNode {
         <Both a={a} b={b} />
       ) : (
         <Empty title="Choose two traces" icon={GitCompareArrows} action={choose}>
-          Paste their ids above. A good one as A and a slow or failed one as B reads best.
+          Paste their ids above: a good one as A, and the suspect as B.
         </Empty>
       )}
     </Page>
@@ -60,7 +60,10 @@ function Both({ a, b }: Record<Side, string>): ReactNode {
 function Heading({ side, id }: { side: Side; id: string }): ReactNode {
   const label = `Trace ${side.toUpperCase()}`;
   return (
-    <section aria-label={label} className="flex min-w-0 flex-wrap items-center gap-x-3 gap-y-1.5 px-4 py-2.5">
+    <section
+      aria-label={label}
+      className="flex min-w-0 flex-wrap items-center gap-x-3 gap-y-1.5 px-4 py-2.5 max-xl:*:last:ml-9"
+    >
       <SideMark side={side} />
       <div className="min-h-9.5 min-w-0 flex-[1_1_16rem] content-center">
         {id ? <Chosen id={id} /> : <p className="text-faint">No trace yet</p>}

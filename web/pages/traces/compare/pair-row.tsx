@@ -4,7 +4,8 @@ import type { ReactNode } from 'react';
 import { tints } from '../../../charts/colors.ts';
 import { Badge } from '../../../components/badge.tsx';
 import { formatDuration, NONE, plural } from '../../../format/numbers.ts';
-import { differencesOf, isNotable, type Pair } from '../model/align-trees.ts';
+import type { Pair } from '../model/align-trees.ts';
+import { differencesOf, isNotable } from '../model/differences.ts';
 import { durationOf, type SpanNode } from '../model/span-tree.ts';
 import { placeOf, type Stretch } from '../model/timeline.ts';
 import { SpanName } from '../tree/span-name.tsx';
@@ -46,7 +47,7 @@ export function PairRow(props: {
     <div className={clsx(pairColumns, 'h-full items-center whitespace-nowrap tabular-nums')}>
       <SpanName node={pair.either} branch={pair} maxDepth={maxDepth} isClosed={isClosed}>
         {differing > 0 && (
-          <span title={`${plural(differing, 'value differs', 'values differ')}`} className="flex">
+          <span title={plural(differing, 'value differs', 'values differ')} className="flex">
             <Badge>≠ {differing}</Badge>
           </span>
         )}

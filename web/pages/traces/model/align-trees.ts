@@ -1,7 +1,5 @@
-import type { Span } from '../../../../shared/traces/trace-schemas.ts';
-import { textOf } from '../../../search/entries.ts';
 import { type Branch, outlineOf, unplaced } from './outline.ts';
-import { durationOf, type SpanNode, type SpanTree } from './span-tree.ts';
+import type { SpanNode, SpanTree } from './span-tree.ts';
 
 /** The same step of two traces. One of `a` and `b` may be missing. */
 export interface Pair extends Branch<Pair> {
@@ -11,41 +9,94 @@ export interface Pair extends Branch<Pair> {
   readonly either: SpanNode;
 }
 
+/** A pair, and the spans of each trace that go beneath it. */
+interface Match {
+  readonly a?: SpanNode;
+  readonly b?: SpanNode;
+  readonly either: SpanNode;
+  readonly below: readonly [as: readonly SpanNode[], bs: readonly SpanNode[]];
+}
+
+/** How many spans in a row one trace may have around a step, such as a proxy's, and still be aligned with the other. */
+const MAX_WRAPPERS = 4;
+
 /** Under one parent, the nth span of a service and operation stands for the nth of the other trace. */
 export function alignTrees(a: SpanTree, b: SpanTree): Pair[] {
-  // The roots stand for each other under any names, or two routes would have nothing in common.
-  const roots = [
-    pairOf(a.root, b.root, a.root, undefined),
-    ...pairUp(a.roots.slice(1), b.roots.slice(1), undefined),
-  ];
-  const waiting = [...roots];
-  for (let pair = waiting.pop(); pair; pair = waiting.pop())
-    for (const child of pairUp(pair.a?.children ?? [], pair.b?.children ?? [], pair)) {
-      pair.children.push(child);
-      waiting.push(child);
+  const holds = (outer: SpanNode, inner: SpanNode): boolean => wrappersByKey([outer]).has(keyOf(inner));
+  // Roots with nothing in common still stand for each other, so that two routes can be compared.
+  const tops =
+    holds(a.root, b.root) || holds(b.root, a.root)
+      ? matchUp(a.roots, b.roots)
+      : [matchOf(a.root, b.root), ...matchUp(a.roots.slice(1), b.roots.slice(1))];
+  const roots: Pair[] = [];
+  const waiting: { matches: Match[]; parent?: Pair }[] = [{ matches: tops }];
+  for (let family = waiting.pop(); family; family = waiting.pop()) {
+    const { matches, parent } = family;
+    for (const match of matches) {
+      const { either, below } = match;
+      const id = `${match.a ? 'a' : 'b'}${either.id}`;
+      const pair: Pair = { id, a: match.a, b: match.b, either, parent, children: [], ...unplaced };
+      (parent?.children ?? roots).push(pair);
+      waiting.push({ matches: matchUp(...below), parent: pair });
     }
+  }
   return outlineOf(roots);
 }
 
-function pairOf(a: Pair['a'], b: Pair['b'], either: SpanNode, parent: Pair | undefined): Pair {
-  return { id: `${a ? 'a' : 'b'}${either.id}`, a, b, either, parent, children: [], ...unplaced };
+function matchOf(a: SpanNode, b: SpanNode): Match {
+  return { a, b, either: a, below: [a.children, b.children] };
 }
 
 /** In A's order. What only B has follows the span that it follows there. */
-function pairUp(as: readonly SpanNode[], bs: readonly SpanNode[], parent: Pair | undefined): Pair[] {
-  const unmatched = new Map<string, SpanNode[]>();
-  for (const a of as.toReversed()) append(unmatched, keyOf(a), a);
+function matchUp(as: readonly SpanNode[], bs: readonly SpanNode[]): Match[] {
+  const turns = new Map<string, SpanNode[]>();
+  for (const a of as.toReversed()) append(turns, keyOf(a), a);
   const partners = new Map<SpanNode, SpanNode>();
-  const followers = new Map<SpanNode | undefined, Pair[]>();
+  for (const b of bs) {
+    const a = turns.get(keyOf(b))?.pop();
+    if (a) partners.set(a, b).set(b, a);
+  }
+
+  // A span with no partner among its siblings goes down into one of the other trace that wraps its like.
+  const guests = new Map<SpanNode, SpanNode[]>();
+  const moved = new Set<SpanNode>();
+  const isAlone = (node: SpanNode): boolean => !partners.has(node) && !moved.has(node) && !guests.has(node);
+  const moveInto = (hosts: readonly SpanNode[], seekers: readonly SpanNode[]): void => {
+    const wrappers = wrappersByKey(seekers.length > 0 ? hosts : []);
+    for (const seeker of seekers) {
+      const host = wrappers.get(keyOf(seeker))?.pop();
+      if (!host) continue;
+      append(guests, host, seeker);
+      moved.add(seeker);
+    }
+  };
+  moveInto(as.filter(isAlone), bs.filter(isAlone));
+  moveInto(bs.filter(isAlone), as.filter(isAlone));
+
+  const followers = new Map<SpanNode | undefined, Match[]>();
   let last: SpanNode | undefined;
   for (const b of bs) {
-    const a = unmatched.get(keyOf(b))?.pop();
-    if (a) partners.set(a, b);
-    else append(followers, last, pairOf(undefined, b, b, parent));
-    last = a ?? last;
+    if (partners.has(b)) last = partners.get(b);
+    else if (!moved.has(b))
+      append(followers, last, { b, either: b, below: [guests.get(b) ?? [], b.children] });
   }
-  const pairs = as.flatMap((a) => [pairOf(a, partners.get(a), a, parent), ...(followers.get(a) ?? [])]);
-  return [...(followers.get(undefined) ?? []), ...pairs];
+  const matches = as.flatMap((a): Match[] => {
+    const b = partners.get(a);
+    if (b) return [matchOf(a, b), ...(followers.get(a) ?? [])];
+    return moved.has(a) ? [] : [{ a, either: a, below: [a.children, guests.get(a) ?? []] }];
+  });
+  return [...(followers.get(undefined) ?? []), ...matches];
+}
+
+/** Under the key of each of some spans and of their near descendants, that span. The earliest comes last. */
+function wrappersByKey(tops: readonly SpanNode[]): Map<string, SpanNode[]> {
+  const wrappers = new Map<string, SpanNode[]>();
+  for (const top of tops.toReversed()) {
+    let level = [top];
+    for (let depth = 0; depth <= MAX_WRAPPERS; depth++, level = level.flatMap(({ children }) => children))
+      for (const node of level) append(wrappers, keyOf(node), top);
+  }
+  return wrappers;
 }
 
 function keyOf({ span }: SpanNode): string {
@@ -56,55 +107,4 @@ function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void 
   const list = lists.get(key);
   if (list) list.push(item);
   else lists.set(key, [item]);
-}
-
-/** A change of duration stands out when it is this share of the span, and that of the longer trace. */
-const [NOTABLE_OF_SPAN, NOTABLE_OF_TRACE] = [0.2, 0.02];
-
-export function isNotable(aMs: number, bMs: number, traceMs: number): boolean {
-  return Math.abs(bMs - aMs) > Math.max(Math.min(aMs, bMs) * NOTABLE_OF_SPAN, traceMs * NOTABLE_OF_TRACE);
-}
-
-/** Attributes do not count, since ids and ports differ in nearly every pair. */
-export function standsOut({ a, b }: Pair, traceMs: number): boolean {
-  return !a || !b || a.isFailed !== b.isFailed || isNotable(durationOf(a), durationOf(b), traceMs);
-}
-
-export interface Difference {
-  readonly place: 'Span' | 'Attributes' | 'Resource';
-  readonly key: string;
-  /** Undefined where the span lacks the key. */
-  readonly a: string | undefined;
-  readonly b: string | undefined;
-}
-
-export function differencesOf(a: Span, b: Span): Difference[] {
-  const places = [
-    ['Span', fieldsOf(a), fieldsOf(b)],
-    ['Attributes', a.attributes, b.attributes],
-    ['Resource', a.resource, b.resource],
-  ] as const;
-  return places.flatMap(([place, ...sides]) => {
-    const [first, second] = sides.map((side) => new Map(Object.entries(side)));
-    const keys = new Set(sides.flatMap((side) => Object.keys(side)));
-    return [...keys].sort().flatMap((key) => {
-      const values = [first?.get(key), second?.get(key)];
-      if (JSON.stringify(values[0]) === JSON.stringify(values[1])) return [];
-      // 200 and "200" differ, and must not look alike.
-      const print = textOf(values[0]) === textOf(values[1]) ? JSON.stringify : textOf;
-      const [inA, inB] = values.map((value) => (value == null ? undefined : print(value)));
-      return [{ place, key, a: inA, b: inB }];
-    });
-  });
-}
-
-function fieldsOf(span: Span): Record<string, unknown> {
-  return {
-    service: span.service_name,
-    operation: span.operation_name,
-    kind: span.span_kind,
-    status: span.status_code,
-    'status message': span.status_message,
-    events: [...new Set(span.events.map(({ name }) => name))].sort().join(', ') || null,
-  };
 }

@@ -49,7 +49,7 @@ export function defineScatter(scatter: Scatter): { options: PlotOptions; data: U
   const durations = points.map(({ durationMs }) => durationMs);
   const [least, most] = [Math.min(...durations) / 1.5, Math.max(...durations) * 1.5];
   const options: PlotOptions = {
-    padding: [8, 8, 0, 0],
+    padding: [8, 24, 0, 0],
     scales: { x: { range: [period.startMs, period.endMs] }, y: { distr: 3, range: () => [least, most] } },
     axes: [
       timeAxis(),
@@ -118,7 +118,7 @@ function drawPoints(plot: UPlot, points: readonly Point[]): void {
       ctx.lineTo(x + 1.4 * radius, y + radius);
       ctx.lineTo(x - 1.4 * radius, y + radius);
     } else ctx.arc(x, y, radius, 0, 2 * Math.PI);
-    ctx.fillStyle = isFailed ? `${tints.danger}dd` : `${tints.main}88`;
+    ctx.fillStyle = isFailed ? `${tints.danger}dd` : `${tints.main}aa`;
     ctx.fill();
   }
   ctx.restore();

@@ -47,7 +47,7 @@ export function TraceList({ filters }: { filters: TraceFilters }): ReactNode {
       action={isFiltered && <Button onClick={clearFilters}>Clear the filters</Button>}
     >
       {isFiltered
-        ? 'One span must pass the whole search. Try less of it, or a longer time range.'
+        ? 'One span must pass the whole search. Try a longer time range.'
         : 'Try a longer one, or another stream.'}
     </Empty>
   );

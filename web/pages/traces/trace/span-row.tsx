@@ -37,7 +37,7 @@ export function SpanRow(props: SpanRowProps): ReactNode {
       className={clsx(
         waterfallColumns,
         'h-full items-center',
-        isMatch && 'bg-warn/12 shadow-[inset_3px_0_var(--color-warn)]',
+        isMatch && 'bg-warn-wash in-aria-selected:bg-transparent shadow-[inset_3px_0_var(--color-warn)]',
       )}
     >
       <SpanName node={node} branch={node} maxDepth={maxDepth} isClosed={isClosed}>

@@ -30,7 +30,10 @@ export function TraceLogs({ tree }: { tree: SpanTree }): ReactNode {
           <ScrollText size={14} /> Open in Logs
         </Link>
       </Toolbar>
-      <section aria-label="Logs of the trace" className="flex min-h-0 flex-1 flex-col overflow-y-auto">
+      <section
+        aria-label="Logs of the trace"
+        className="flex min-h-0 flex-1 flex-col overflow-y-auto px-2 py-1"
+      >
         <Loaded query={query} empty={({ logs }) => logs.length === 0 && none}>
           {({ logs }) => (
             <LogLines logs={logs} stream={stream} startMs={Date.parse(tree.root.span.start_time)} />

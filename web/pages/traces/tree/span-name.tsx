@@ -28,19 +28,23 @@ export interface SpanNameProps {
 const MAX_LEVELS = 24;
 const LEVEL_PX = 14;
 /** Of the column, which the deepest indent takes at most. */
-const INDENT_PERCENT = 34;
+const INDENT_PERCENT = 30;
+/** A longer name is cut before its last slash, where an RPC has its method, and leaves out its parent's service. */
+const LONG_NAME = 24;
 
 /** The first cell of a tree's row. */
 export function SpanName({ node, branch, maxDepth, isClosed, children }: SpanNameProps): ReactNode {
   const { span, parent } = node;
   const { depth, descendants } = branch;
   const service = span.service_name ?? NO_SERVICE;
-  // Where room is short, a service is named only by its first span.
-  const entersService = span.service_name !== parent?.span.service_name;
+  const name = nameOf(span);
+  const isLong = name.length > LONG_NAME;
+  const showsService = !isLong || span.service_name !== parent?.span.service_name;
+  const [, head = name, tail] = (isLong && /^(.*\S)(\/[^/]{1,24})$/.exec(name)) || [];
   const levels = Math.min(depth, MAX_LEVELS);
   const share = levels / Math.min(Math.max(maxDepth, 1), MAX_LEVELS);
   return (
-    <div className="flex h-full min-w-0 items-center gap-1.5 overflow-hidden pl-2">
+    <div className="flex h-full min-w-0 items-center gap-1.5 overflow-hidden pl-2 normal-nums">
       <span
         className="-mr-1.5 shrink-0"
         style={{ width: `min(${levels * LEVEL_PX}px, ${share * INDENT_PERCENT}%)` }}
@@ -56,15 +60,17 @@ export function SpanName({ node, branch, maxDepth, isClosed, children }: SpanNam
         <span className="-mr-1.5 w-5 shrink-0" />
       )}
       <Swatch color={serviceColor(span.service_name)} />
-      <span title={nameOf(span)} className="truncate font-medium">
-        {nameOf(span)}
-      </span>{' '}
-      <span
-        title={service}
-        className={clsx('truncate text-faint', entersService ? 'max-w-1/3 shrink-0' : 'flex-[0_10000_auto]')}
-      >
-        {service}
+      <span title={`${name}\n${service}`} className="flex min-w-0 font-medium">
+        <span className="truncate">{head}</span>
+        <span className="max-w-full shrink-0 truncate">{tail}</span>
       </span>
+      {showsService && (
+        <span
+          className={clsx('truncate text-faint', isLong ? 'max-w-1/4 shrink-0' : 'max-w-fit flex-[1_0_2rem]')}
+        >
+          {service}
+        </span>
+      )}
       {depth > MAX_LEVELS && <span className="shrink-0 text-faint text-xs">depth {formatCount(depth)}</span>}
       {isClosed && <span className="shrink-0 text-faint text-xs">+{formatCount(descendants)}</span>}
       {children}
