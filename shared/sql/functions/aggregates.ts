@@ -52,18 +52,18 @@ const listagg: Build = ([value, separator], site) => {
   return dialects(orNull, over(site, 'string_agg', value, between));
 };
 
-const pairs = 'list_filter({list(struct_pack(key := $1, value := $2))}, lambda e: e.key IS NOT NULL)';
+const pairs = "list_filter({list(struct_pack(key := $1, value := $2))}, lambda e: e['key'] IS NOT NULL)";
 const firstEntries =
-  'list_filter(p, lambda e, i: list_position(list_transform(p, lambda o: o.key), e.key) = i)';
+  "list_filter(p, lambda e, i: list_position(list_transform(p, lambda o: o['key']), e['key']) = i)";
 const mapOf = (entries: string, chosen: string): string =>
   `list_transform([${entries}], lambda p: if(len(p) > 0, map_from_entries(${chosen}), NULL))[1]`;
 const firstOfEachKey = (entries: string): string => mapOf(entries, firstEntries);
 const allOfEachKey = mapOf(
   pairs,
-  `list_transform(${firstEntries}, lambda f: (f.key, list_transform(list_filter(p, lambda o: o.key = f.key), lambda o: o.value)))`,
+  `list_transform(${firstEntries}, lambda f: (f['key'], list_transform(list_filter(p, lambda o: o['key'] = f['key']), lambda o: o['value'])))`,
 );
 const mostFrequent = mapOf(
-  'list_transform(map_entries({histogram($2)}), lambda e: (CAST(e.value AS BIGINT), e.key))',
+  "list_transform(map_entries({histogram($2)}), lambda e: (CAST(e['value'] AS BIGINT), e['key']))",
   "list_transform(list_slice(list_sort(p, 'DESC'), 1, $1), lambda e: (e[2], e[1]))",
 );
 const withoutFewValues = (least: number, call: string): string =>
@@ -115,7 +115,7 @@ export const aggregateFunctions: readonly Overload[] = [
   ['listagg|string_agg(varchar, varchar?): varchar', listagg],
   [
     'histogram(K): map(K, bigint)',
-    'map_from_entries(list_transform(map_entries({histogram($1)}), lambda e: (e.key, CAST(e.value AS BIGINT))))',
+    "map_from_entries(list_transform(map_entries({histogram($1)}), lambda e: (e['key'], CAST(e['value'] AS BIGINT))))",
   ],
   ['map_agg(K, V): map(K, V)', firstOfEachKey(pairs)],
   ['map_union(map(K, V)): map(K, V)', firstOfEachKey('flatten({list(map_entries($1))})')],

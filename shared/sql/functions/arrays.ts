@@ -48,7 +48,7 @@ const join: Build = ([array, separator, replacement]) => {
 };
 
 /** DuckDB folds within one type, so the state and each element share a row. */
-const folded = `list_reduce(list_transform($1, lambda x: {s: $2, x: x}), lambda a, b: {s: list_transform([(a.s, b.x)], $3)[1], x: b.x}, {s: $2, x: $1[1]}).s`;
+const folded = `list_reduce(list_transform($1, lambda x: {s: $2, x: x}), lambda a, b: {s: list_transform([(a['s'], b['x'])], $3)[1], x: b['x']}, {s: $2, x: $1[1]}).s`;
 
 const timeSequence = 'generate_series($1, $2, to_microseconds($3 * 1000))';
 const athenaTimeSequence = `sequence($1, $2, $3 * ${ONE_MILLISECOND})`;

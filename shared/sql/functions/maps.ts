@@ -10,7 +10,7 @@ export const mapFunctions: readonly Overload[] = [
   ['map_values(map(K, V)): array(V)'],
   [
     'map_entries(map(K, V)): array(row(K, V))',
-    'list_transform(map_entries($1), lambda e: struct_pack(f1 := e.key, f2 := e.value))',
+    "list_transform(map_entries($1), lambda e: struct_pack(f1 := e['key'], f2 := e['value']))",
   ],
   [
     'map_filter(map(K, V), lambda(K, V, boolean)): map(K, V)',

@@ -73,7 +73,8 @@ export const mathFunctions: readonly Overload[] = [
   ['to_base(bigint, integer): varchar', "if($1 < 0, '-', '') || lower(to_base(abs($1), $2))"],
   [
     'from_base(encoded, bigint): bigint',
-    "if(starts_with($1, '-'), -1, 1) * list_reduce(list_transform(string_split(lower(ltrim($1, '+-')), ''), lambda d: {n: CAST(nullif(strpos(left('0123456789abcdefghijklmnopqrstuvwxyz', $2), d), 0) - 1 AS HUGEINT), base: $2}), lambda a, b: {n: a.n * b.base + b.n, base: b.base}).n",
+    // In HAVING, DuckDB takes a lambda's `a.n` for a column.
+    "if(starts_with($1, '-'), -1, 1) * list_reduce(list_transform(string_split(lower(ltrim($1, '+-')), ''), lambda d: {n: CAST(nullif(strpos(left('0123456789abcdefghijklmnopqrstuvwxyz', $2), d), 0) - 1 AS HUGEINT), base: $2}), lambda a, b: {n: a['n'] * b['base'] + b['n'], base: b['base']})['n']",
   ],
   ['bitwise_and(bigint, bigint): bigint', '$1 & $2'],
   ['bitwise_or(bigint, bigint): bigint', '$1 | $2'],
