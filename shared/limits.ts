@@ -412,6 +412,8 @@ export const exploreLimits = {
   maxSearchNesting: 16,
   /** Text fields of a JSON stream in which a bare word is looked for. Beyond: name the field. */
   maxSearchedFields: 50,
+  /** Warnings of likely typos in an answer. Beyond: left out. */
+  maxWarnings: 10,
   /** Logs in a page. Beyond: 400. */
   maxPageLogs: 5000,
   /** Logs in a page as JSON, which fits Lambda's reply even uncompressed. Beyond: the page ends early. */
@@ -634,6 +636,8 @@ export const prometheusLimits = {
   maxBatches: 1_000_000,
   /** Rows in a selector's files. Beyond: its points are counted before any is read, which takes a query longer. */
   maxUncountedRows: 500_000,
+  /** Rows in new files, all of whose series are read once for every selector. Beyond: each reads its own. */
+  maxSharedRows: 2_000,
   /** Stored series that a query names one by one, after a matcher that SQL cannot apply. Beyond: all are read. */
   maxNamedSeries: 5_000,
   /** Metric names in a query's time range. Beyond: 422. */

@@ -33,9 +33,9 @@ export function fail({ labels }: Entry, kind: string, details: string): void {
   if (!labels.has(ERROR)) labels.set(ERROR, kind).set(ERROR_DETAILS, details);
 }
 
-/** A key as a label's name: letters, digits and underscores, and no digit first. */
+/** A key as a label's name: letters and digits of any script, underscores, and no digit first. */
 export function labelName(key: string): string {
-  return /^[A-Za-z_]\w*$/.test(key) ? key : key.replace(/\W/gu, '_').replace(/^\d/, '_$&');
+  return /^[A-Za-z_]\w*$/.test(key) ? key : key.replace(/[^\p{L}\p{M}\p{N}]/gu, '_').replace(/^\d/, '_$&');
 }
 
 /** Adds what a parser found. A stored label keeps its name, and of two that are found, the first counts. */

@@ -6,6 +6,7 @@ import { stringLiteral } from '../promql/literals.ts';
 import { childAt, childNamed, descendants, type Node, parseTree } from '../promql/parse-tree.ts';
 import { binaryOperatorOf, groupTerms, type Term } from '../promql/precedence.ts';
 import { aggregationOperators, type Binary, type Expression } from '../promql/syntax.ts';
+import { suggestion } from '../sql/sql-error.ts';
 import { logQueryOf } from './parse-pipeline.ts';
 import { groupingOf, rangeAggregationOf, type Samplings } from './parse-range.ts';
 import type { LogQuery } from './plan-scan.ts';
@@ -19,13 +20,8 @@ export interface MetricQuery {
 /** Parses and checks a query. What is wrong with it, or not supported, is a 400 that names it. */
 export function parseLogql(query: string): LogQuery | MetricQuery {
   const text = respell(query);
-  const top = childAt(
-    childAt(
-      parseTree(parser, text, () => refuseExperimental(text)),
-      0,
-    ),
-    0,
-  );
+  const tree = parseTree(parser, text, (position) => explainFailure(text, position), inAscii(text));
+  const top = childAt(childAt(tree, 0), 0);
   if (top.name === 'LogExpr') return logQueryOf(top);
   const samplings: Samplings = new Map();
   return { expression: expressionOf(top, samplings), samplings };
@@ -41,7 +37,8 @@ export function parseLogQuery(text = ''): LogQuery {
 
 const STRING = /"(?:[^"\\]|\\.)*"?|`[^`]*`?/.source;
 const QUANTITY = /(?<![\w.])(\d[\d.]*)([\wµ.]*)/.source;
-const BEFORE_FILTER = /(\s(?=\s*(?!(?:and|or|bool)\b)[a-z_]\w*\s*[=!<>]))?/.source;
+const BEFORE_FILTER = /(\s(?=\s*(?!(?:and|or|bool)\b)[a-z_\u0080-\uffff][\w\u0080-\uffff]*\s*[=!<>]))?/
+  .source;
 const RESPELLED = new RegExp(`#.*|(${STRING}|\\)|${QUANTITY})${BEFORE_FILTER}`, 'gi');
 
 /** The grammar lacks two spellings that Loki takes: a size in any case, and label filters with only a space between. */
@@ -53,9 +50,31 @@ function respell(text: string): string {
   });
 }
 
-function refuseExperimental(text: string): void {
-  const name = /\b(approx_topk|variants)\s*\(/.exec(text.replace(new RegExp(STRING, 'g'), ''))?.[1];
+/** The grammar's names are ASCII, so it is shown underscores for other letters. The `µ` of a duration stays. */
+function inAscii(text: string): string {
+  return text.replace(
+    /(?<![\p{L}_\d.])[\d.]+(?:[a-z]+[\d.]+)*µs|((?!\w)[\p{L}\p{M}\p{N}])/gu,
+    (whole, letter?: string) => (letter ? '_'.repeat(letter.length) : whole),
+  );
+}
+
+const stageNames: readonly string[] = [
+  ...['json', 'logfmt', 'regexp', 'pattern', 'unpack', 'line_format', 'label_format'],
+  ...['drop', 'keep', 'decolorize', 'unwrap'],
+];
+
+/** Throws where the cause is better told by name than by position. */
+function explainFailure(text: string, position: number): void {
+  const code = text.replace(new RegExp(STRING, 'g'), (string) => '"'.repeat(string.length));
+  const name = /\b(approx_topk|variants)\s*\(/.exec(code)?.[1];
   if (name) throw unsupported(`The experimental function ${name}()`);
+  const [before, after] = [code.slice(Math.max(0, position - 200), position), code.slice(position)];
+  if (/\{\s*$/.test(before) && /^\s*\}/.test(after))
+    throw invalidQuery('A selector needs a matcher. For every line, write {service_name=~".*"}.');
+  const word = /\|\s*(\w+)\s*$/.exec(before)?.[1];
+  if (word === undefined || stageNames.includes(word) || /^\s*[=!<>]/.test(after)) return;
+  const hint = suggestion(word, stageNames) || ` To filter on a label, compare it, as in ${word}="a".`;
+  throw invalidQuery(`There is no stage ${quote(word)}.${hint}`);
 }
 
 function expressionOf(node: Node, samplings: Samplings): Expression {

@@ -15,7 +15,8 @@ export interface Template {
 /** `spent` counts text and turns of loops alike, so that a loop which prints nothing still ends. */
 type Block = (scope: Scope, output: { text: string; spent: number }) => void;
 
-const TOKEN = /\s*(?:\/\*.*?\*\/\s*)?(?:(-?\}\})|("(?:[^"\\]|\\.)*"|`[^`]*`|:=|\)(?:\.\w+)*|[\w$.-]+|\S))/sy;
+const TOKEN =
+  /\s*(?:\/\*.*?\*\/\s*)?(?:(-?\}\})|("(?:[^"\\]|\\.)*"|`[^`]*`|:=|\)(?:\.\w+)*|[\w$.\u00aa-\uffff-]+|\S))/sy;
 
 /** Go's `text/template`: text, pipelines, variables, `if`, `with` and `range`. */
 export function compileTemplate(source: string): Template {

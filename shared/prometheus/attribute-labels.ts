@@ -1,3 +1,4 @@
+import { fieldsOf } from '../explore/table-fields.ts';
 import { parseExtraKeys, type StoredMap, type StoredValue } from '../export/stored-value.ts';
 import { compareText } from '../promql/labels.ts';
 import type { KeyScope, TableSchema, ValueType } from '../table/columns.ts';
@@ -22,14 +23,13 @@ export const targetKeys: readonly string[] = ['service.namespace', 'service.name
 
 export const SCOPE_PREFIX = 'otel_scope_';
 
-export function attributeColumns({ columns }: TableSchema): AttributeColumn[] {
-  const byName = new Map<string, AttributeColumn>();
-  for (const { key, type } of columns) {
-    if (!key || type === 'empty') continue;
-    const types = [...(byName.get(key.name)?.types ?? []), type];
-    byName.set(key.name, { sql: `t.${key.name}`, scope: key.scope, key: key.path.join('.'), types });
-  }
-  return [...byName.values()];
+export function attributeColumns(schema: TableSchema): AttributeColumn[] {
+  const fields = fieldsOf({ signal: 'metrics', schema });
+  return [...fields.columnsOfKeys].map(([name, siblings]) => {
+    const { key } = siblings[0]!;
+    const types = siblings.map(({ type }) => type);
+    return { sql: `t.${fields.columnSql(name, key)}`, scope: key.scope, key: key.path.join('.'), types };
+  });
 }
 
 /** Whether the attribute can be part of the label's value, translated or as it was sent. */

@@ -1,6 +1,6 @@
 import { prometheusLimits } from '../limits.ts';
 import { metricName, type PrometheusType } from './metric-names.ts';
-import type { PeriodReader } from './period-cache.ts';
+import type { PeriodCache } from './period-cache.ts';
 import { type Period, type Row, readAll, type SeriesTable, textIn } from './series-table.ts';
 
 /** What the points of a stored metric have in common, and what Prometheus calls them. */
@@ -68,20 +68,29 @@ export async function readFamilies(table: SeriesTable, period: Period): Promise<
   return rows.map(familyOf);
 }
 
-/** Its lists may hold families from outside a period too, which costs nothing but a longer `IN`. */
-export function familyReader(table: SeriesTable): PeriodReader<readonly Family[]> {
-  return {
+export type FamilyCache = PeriodCache<readonly Family[]>;
+
+/** The list may hold families from outside the period too, which costs nothing but a longer `IN`. */
+export function findFamilies(
+  table: SeriesTable,
+  cache: FamilyCache,
+  period: Period,
+): Promise<readonly Family[]> {
+  return cache.get(table, widened(period), {
     key: 'families',
     spreadMs: 0,
-    read: (period) => readFamilies(table, widened(period)),
+    read: (part) => readFamilies(table, part),
     join: (earlier, _kept, later) => [...new Map([...earlier, ...later].map((it) => [it.key, it])).values()],
     bytesOf: (families) => families.length * FAMILY_BYTES,
-  };
+  });
 }
 
 const HOUR_MS = 3_600_000;
 
-/** Stored aggregates answer for whole hours without a data file. A short period's own rows are the less work. */
+/**
+ * Stored aggregates answer for whole hours without a data file, and one list then serves selectors with different
+ * windows. A short period's own rows are the less work.
+ */
 function widened({ fromMs, toMs }: Period): Period {
   if (toMs - fromMs < HOUR_MS / 2) return { fromMs, toMs };
   return {

@@ -1,4 +1,7 @@
-/** OTLP's names and units as OpenTelemetry's Prometheus compatibility specification translates them. */
+/**
+ * OTLP's names and units as OpenTelemetry's Prometheus compatibility specification translates them, except that
+ * names keep what is not ASCII. Prometheus 3 takes it, and without it names in most scripts would all be one.
+ */
 
 const unitWords: ReadonlyMap<string, string> = new Map(
   Object.entries({
@@ -50,7 +53,7 @@ export type PrometheusType = 'counter' | 'gauge' | 'histogram' | 'summary';
 
 /** `http.server.duration` in `ms` is `http_server_duration_milliseconds`, to which a histogram's series add more. */
 export function metricName(name: string, unit: string, type: PrometheusType): string {
-  let words = wordsOf(name);
+  let words: string[] = name.match(/[A-Za-z0-9:\P{ASCII}]+/gu) ?? [];
   for (const part of unitParts(unit)) {
     if (!`_${words.join('_')}_`.includes(`_${part}_`)) words.push(part);
   }
@@ -66,18 +69,14 @@ export function unitName(unit: string): string {
 }
 
 export function labelName(key: string): string {
-  const name = key.replace(/[^A-Za-z0-9]+/g, '_');
+  const name = key.replace(/[^\p{L}\p{M}\p{N}]+/gu, '_');
   return /^(\d|$)/.test(name) ? `key_${name}` : name;
 }
 
 function unitParts(unit: string): string[] {
   const [dividend = '', divisor = ''] = unit.replace(/\{[^{}]*\}/g, '').split('/');
   const spell = (part: string, known: ReadonlyMap<string, string>): string =>
-    wordsOf(known.get(part.trim()) ?? part).join('_');
+    (known.get(part.trim()) ?? part).match(/[A-Za-z0-9:]+/g)?.join('_') ?? '';
   const per = spell(divisor, divisorWords);
   return [spell(dividend, unitWords), per && `per_${per}`].filter((part) => part !== '');
-}
-
-function wordsOf(text: string): string[] {
-  return text.match(/[A-Za-z0-9:]+/g) ?? [];
 }

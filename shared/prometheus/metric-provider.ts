@@ -1,16 +1,21 @@
 import { prometheusLimits, promqlLimits } from '../limits.ts';
 import type { Matcher } from '../promql/syntax.ts';
-import { type Family, familyColumns, familyOf, familyReader, namesOf, readFamilies } from './families.ts';
+import {
+  type FamilyCache,
+  familyColumns,
+  familyOf,
+  findFamilies,
+  namesOf,
+  readFamilies,
+} from './families.ts';
+import { type MetricCaches, readFreshTracks } from './fresh-tracks.ts';
 import { metricExemplars } from './metric-exemplars.ts';
 import { unitName } from './metric-names.ts';
 import { readMetricTracks } from './metric-tracks.ts';
-import type { PeriodCache } from './period-cache.ts';
 import { reductionOf } from './reductions.ts';
 import type { MetricMetadata, SeriesProvider } from './series-provider.ts';
 import { type Period, type Row, readAll, type SeriesTable, textIn } from './series-table.ts';
 import { type MetricRows, metricRows, readStoredSeries } from './stored-series.ts';
-
-export type FamilyCache = PeriodCache<readonly Family[]>;
 
 /** Translation loses too much to be undone, so a name is looked up among those that the period has. */
 async function findMetricRows(
@@ -19,11 +24,12 @@ async function findMetricRows(
   matchers: readonly Matcher[],
   period: Period,
 ): Promise<MetricRows> {
-  return metricRows(table, matchers, await families.get(table, period, familyReader(table)));
+  return metricRows(table, matchers, await findFamilies(table, families, period));
 }
 
 /** The series that a metrics table's points make. */
-export function metricProvider(table: SeriesTable, families: FamilyCache): SeriesProvider {
+export function metricProvider(table: SeriesTable, caches: MetricCaches): SeriesProvider {
+  const { families } = caches;
   return {
     reader(selection) {
       const { matchers, hints } = selection;
@@ -32,6 +38,7 @@ export function metricProvider(table: SeriesTable, families: FamilyCache): Serie
       return {
         key: JSON.stringify(['points', matchers, reduction]),
         spreadMs,
+        readRest: (period) => readFreshTracks(table, caches, matchers, period, reduction),
         async read(period) {
           const rowPeriod = { ...period, fromMs: period.fromMs - spreadMs };
           const rows = await findMetricRows(table, families, matchers, rowPeriod);

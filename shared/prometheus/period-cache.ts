@@ -8,6 +8,8 @@ export interface PeriodReader<T> {
   /** A row changes the value only from its own time until this much later. */
   readonly spreadMs: number;
   read(period: Period): Promise<T>;
+  /** A quicker way to read what follows a kept value. Undefined when there is none. */
+  readRest?(period: Period): Promise<T | undefined>;
   /** The part of `earlier` that lies in `kept`, and then `later`. Neither is changed. */
   join(earlier: T, kept: Period, later: T): T;
   bytesOf(value: T): number;
@@ -71,7 +73,8 @@ export class PeriodCache<T> {
     const fromMs = earlier
       ? Math.max(earlier.period.fromMs, wanted.toMs - Math.ceil(longestMs * SLACK))
       : wanted.fromMs;
-    const later = await reader.read({ fromMs: earlier ? validToMs + 1 : fromMs, toMs: wanted.toMs });
+    const rest = { fromMs: earlier ? validToMs + 1 : fromMs, toMs: wanted.toMs };
+    const later = (earlier ? await reader.readRest?.(rest) : undefined) ?? (await reader.read(rest));
     const value = earlier ? reader.join(earlier.value, { fromMs, toMs: validToMs }, later) : later;
     const period = { fromMs, toMs: wanted.toMs };
     const files = filesFor(period);

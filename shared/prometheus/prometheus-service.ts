@@ -9,14 +9,14 @@ import { unknownStream } from '../streams/stream-names.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
 import type { Signal } from '../table/built-in-columns.ts';
 import type { Tables } from '../table/tables.ts';
-import { type FamilyCache, metricProvider } from './metric-provider.ts';
+import type { MetricCaches } from './fresh-tracks.ts';
+import { metricProvider } from './metric-provider.ts';
 import { openTable } from './open-table.ts';
 import { PeriodCache } from './period-cache.ts';
 import { SeriesStore, type StreamSeries, type TableProviders } from './series-store.ts';
 import { spanMetricNames } from './span-labels.ts';
 import { spanProvider } from './span-provider.ts';
 import { targetProvider } from './target-provider.ts';
-import type { TrackSets } from './tracks.ts';
 import { withDeadline } from './with-deadline.ts';
 
 export interface PrometheusOptions {
@@ -42,8 +42,10 @@ export interface PromqlRequest extends Origin {
 
 /** PromQL over the tables. Keep one for as long as the process lives, since it caches decoded series. */
 export class PrometheusService {
-  private readonly tracks = new PeriodCache<TrackSets>(prometheusLimits.maxCachedBytes);
-  private readonly families: FamilyCache = new PeriodCache(prometheusLimits.maxCachedBytes / 8);
+  private readonly caches: MetricCaches = {
+    tracks: new PeriodCache(prometheusLimits.maxCachedBytes),
+    families: new PeriodCache(prometheusLimits.maxCachedBytes / 8),
+  };
 
   constructor(private readonly options: PrometheusOptions) {}
 
@@ -71,7 +73,10 @@ export class PrometheusService {
       const opened = await find(name);
       if (!opened) throw unknownStream(name);
       const providers = this.providersOf(opened, caller, engine);
-      const store = new SeriesStore([{ mayHold: () => true, open: async () => providers }], this.tracks);
+      const store = new SeriesStore(
+        [{ mayHold: () => true, open: async () => providers }],
+        this.caches.tracks,
+      );
       if (!providers) store.warnings.add(`The stream ${quote(name)} holds neither metrics nor traces.`);
       return store;
     }
@@ -86,13 +91,13 @@ export class PrometheusService {
       { mayHold: () => true, open: byDefault('metrics') },
       { mayHold: (matchers) => spanMetricNames(matchers).length > 0, open: byDefault('traces') },
     ];
-    return new SeriesStore(streams, this.tracks);
+    return new SeriesStore(streams, this.caches.tracks);
   }
 
   private providersOf(opened: OpenStream, caller: Caller, engine?: EngineName): TableProviders | undefined {
     const table = openTable(this.options.queries, opened, caller, engine);
     if (opened.stream.signal === 'traces') return { table, providers: [spanProvider(table)] };
     if (opened.stream.signal !== 'metrics') return undefined;
-    return { table, providers: [metricProvider(table, this.families), targetProvider(table)] };
+    return { table, providers: [metricProvider(table, this.caches), targetProvider(table)] };
   }
 }

@@ -29,7 +29,7 @@ export async function readPoints(
   period: Period,
   reduction: Reduction,
 ): Promise<PointBatch[]> {
-  const kinds = new Map(rows.families.map(kindOf).map((kind) => [JSON.stringify(kind), kind]));
+  const kinds = new Map(rows.families.map((family) => [kindKey(family), kindOf(family)]));
   const batches = await Promise.all(
     [...kinds.values()].map((kind) => readKind(rows, kind, period, reduction)),
   );
@@ -38,6 +38,11 @@ export async function readPoints(
 
 function kindOf({ stored: { type }, temporality }: Family): Kind {
   return { types: measurementsSql.has(type) ? [type] : ['gauge', 'sum'], isDelta: temporality === 'delta' };
+}
+
+/** Equal for families whose points one statement reads. */
+export function kindKey(family: Family): string {
+  return JSON.stringify(kindOf(family));
 }
 
 /** How much an engine leaves of a series' points, at most. */

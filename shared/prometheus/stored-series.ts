@@ -51,7 +51,22 @@ export function metricRows(
   all: readonly Family[],
 ): MetricRows {
   const takes = nameTest(matchers);
-  return { table, matchers, families: all.filter((family) => namesOf(family).some(takes)) };
+  const isTaken = (family: Family): boolean => namesOf(family).some(takes);
+  const triesSent = hasQuotedName(matchers);
+  const named = all.map((family) =>
+    triesSent && !isTaken(family) ? { ...family, name: family.stored.name } : family,
+  );
+  return { table, matchers, families: named.filter(isTaken) };
+}
+
+/**
+ * Whether the selector is like `{"http.server.duration"}`, which also finds the metric that was sent under that
+ * name. A name that needs no quotes does not, since it may be what another metric is translated to.
+ */
+export function hasQuotedName(matchers: readonly Matcher[]): boolean {
+  return matchers.some(
+    ({ name, operator, value }) => name === METRIC_NAME && operator === '=' && /^\d|[^\w:]/.test(value),
+  );
 }
 
 export function nameTest(matchers: readonly Matcher[]): (name: string) => boolean {

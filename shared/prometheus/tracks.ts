@@ -41,13 +41,14 @@ export class TrackSetsBuilder {
     this.setOf(id, isDelta).markers.push(markers);
   }
 
-  /** Adds what lies in a period. */
-  addAll(sets: TrackSets, period: Period): void {
+  /** Adds what lies in a period. Every marker is added, since it may end a track that `sets` does not hold. */
+  addAll(sets: TrackSets, period: Period, takes?: (labels: Labels) => boolean): void {
     for (const [id, { isDelta, markers, tracks }] of sets) {
       const keptMarkers = within(markers, period);
       const hasMarkers = keptMarkers.times.length > 0;
       if (hasMarkers) this.addMarkers(id, isDelta, keptMarkers);
       for (const [key, track] of tracks) {
+        if (takes && !takes(track.labels)) continue;
         const samples = within(track.samples, period);
         if (hasMarkers || samples.times.length > 0) this.add(id, isDelta, { ...track, samples }, key);
       }

@@ -1,4 +1,5 @@
 import type { RE2JS } from 're2js';
+import { messageOf } from '../errors.ts';
 import { promqlLimits } from '../limits.ts';
 import { evaluationFailed, tooMany } from './errors.ts';
 import { type Labels, METRIC_NAME, withLabel } from './labels.ts';
@@ -11,11 +12,20 @@ const REFERENCE = /\$(?:\$|(\w+)|\{(\w+)\})/g;
 
 export function labelReplace(vector: Vector, args: readonly string[]): Vector {
   const [target = '', template = '', source = '', pattern = ''] = args;
-  const regexp = compileLabelRegexp(pattern);
+  const regexp = compileArgument(pattern);
   return relabel(vector, target, (labels) => {
     const match = regexp.matcher(labels.get(source) ?? '');
     return match.matches() ? expandMatch(match, template) : undefined;
   });
+}
+
+/** To Prometheus, a bad pattern is a failure of the evaluation here, though in a selector it is one of syntax. */
+function compileArgument(pattern: string): RE2JS {
+  try {
+    return compileLabelRegexp(pattern);
+  } catch (error) {
+    throw evaluationFailed(`In label_replace(): ${messageOf(error)}`);
+  }
 }
 
 /** Fills a template with the groups of a match. A group that there is not gives nothing. */

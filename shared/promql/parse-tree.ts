@@ -13,19 +13,25 @@ export interface Node {
 /**
  * The query's top node. Lezer's parsers recover from errors, for editors; here the first one is refused.
  * @param explain May say what is wrong at a position, where that can be told from the text.
+ * @param masked What the parser reads in place of the text, which has the same length.
  */
-export function parseTree(parser: LRParser, text: string, explain?: (position: number) => void): Node {
+export function parseTree(
+  parser: LRParser,
+  text: string,
+  explain: (position: number) => void,
+  masked: string = text,
+): Node {
   if (text.length > promqlLimits.maxQueryLength)
     throw invalidQuery(`The query is longer than ${promqlLimits.maxQueryLength} characters.`);
   const fail = (position: number): never => {
-    explain?.(position);
+    explain(position);
     const rest = text.slice(position).trim();
     if (rest === '') throw invalidQuery('Parse error: the query ends too soon.');
     throw invalidQuery(`Parse error at character ${position + 1}: unexpected ${quote(rest)}.`);
   };
   let cursor: ReturnType<ReturnType<LRParser['parse']>['cursor']>;
   try {
-    cursor = parser.configure({ strict: true }).parse(text).cursor();
+    cursor = parser.configure({ strict: true }).parse(masked).cursor();
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     return fail(Number(/\d+/.exec(error.message)?.[0] ?? 0));

@@ -7,10 +7,13 @@ import { createRouter } from '../../functions/http/router.ts';
 import { ingestRoutes } from '../../functions/routes/ingest-routes.ts';
 import { jaegerRoutes } from '../../functions/routes/jaeger.ts';
 import { logRoutes } from '../../functions/routes/logs.ts';
+import { lokiQueryRoutes } from '../../functions/routes/loki-query.ts';
 import { metricRoutes } from '../../functions/routes/metrics.ts';
+import { prometheusRoutes } from '../../functions/routes/prometheus.ts';
 import { serviceRoutes } from '../../functions/routes/services.ts';
 import { traceRoutes } from '../../functions/routes/traces.ts';
 import { identify } from '../../shared/auth/identity.ts';
+import { systemClock } from '../../shared/clock.ts';
 import { exploreLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { DuckDbEngine } from '../../shared/query/duckdb-engine.ts';
@@ -67,7 +70,12 @@ export function useScene() {
   const authenticate = async (key) =>
     identify(key ? { id: key, role: 'viewer', streams: [key] } : { id: 'admin', role: 'admin' });
   const handle = createRouter(
-    [...ingestRoutes({ streams, queue, monitor }), ...routes],
+    [
+      ...ingestRoutes({ streams, queue, monitor }),
+      ...routes,
+      ...prometheusRoutes(services),
+      ...lokiQueryRoutes(services),
+    ],
     authenticate,
     monitor,
   );
@@ -86,7 +94,7 @@ export function useScene() {
     reads.length = 0;
     const { status, body, ...response } = await handle({ method: 'GET', path, query, headers, signal });
     expectDescribed('GET', `${path}?${query}`, status, response.headers['content-type'], body);
-    return { status, json: JSON.parse(body) };
+    return { status, json: response.headers['content-type'].includes('json') ? JSON.parse(body) : body };
   }
 
   /** The JSON of an answer that must be a success. */
@@ -111,6 +119,9 @@ export function useScene() {
     call,
     get,
     reads,
+    lake: { store, scratchFolder, clock: systemClock },
+    sql: async (sql: string) =>
+      (await service.read({ sql }, { principal: await authenticate(), signal })).rows,
     sendBytes,
     /** A list is JSON events. */
     send(stream: string, body: object) {

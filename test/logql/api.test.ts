@@ -194,6 +194,11 @@ describe('with pushed lines', () => {
 
   it.each([
     ['query_range', { query: '{app=' }, 'ends too soon'],
+    ['query_range', { query: `${ALL} | jsno` }, 'no stage "jsno". Did you mean "json"?'],
+    ['query_range', { query: `rate(${ALL} | logfnt | a="b" [1m])` }, 'Did you mean "logfmt"?'],
+    ['query_range', { query: `${ALL} | patern "<a>"` }, 'Did you mean "pattern"?'],
+    ['query_range', { query: `${ALL} | status` }, 'compare it'],
+    ['query_range', { query: '{}' }, 'needs a matcher'],
     ['query_range', {}, 'query'],
     ['query_range', { query: ALL, start: 'noon' }, '"noon" is not a time'],
     ['query_range', { query: ALL, start: at(1), end: at(0) }, 'must not be before'],

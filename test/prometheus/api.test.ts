@@ -163,4 +163,28 @@ describe('cost', () => {
     await lake.delete('live', { where: 'value = 2' });
     expect(await values(70)).toEqual(['1', '1', '3']);
   });
+
+  it('selectors share one read of a small commit, and each gets its own series and markers', async () => {
+    const live = lake.api('panels');
+    const send = (seconds, a, b, c) =>
+      live.send(
+        otlp([
+          gauge('g', [point(seconds, a, { host: 'a' }), point(seconds, b, { host: 'b' })]),
+          counter('c', [point(seconds, c)]),
+        ]),
+      );
+    const panels = (seconds) =>
+      Promise.all(['g{host="a"}', 'g{host="b"}', 'c_total'].map((query) => live.at(query, seconds)));
+    await send(0, 1, 2, 3);
+    await panels(10);
+    await send(15, 4, { flags: 1 }, 6);
+    const reads = await readsOf(async () =>
+      expect(await panels(20)).toEqual([{ 'g{host=a}': 4 }, {}, { c_total: 6 }]),
+    );
+    expect(reads).toHaveLength(3);
+
+    lower(prometheusLimits, 'maxSharedRows', 2);
+    await send(30, 7, 8, 9);
+    expect(await readsOf(() => panels(40))).toHaveLength(7);
+  });
 });

@@ -30,11 +30,31 @@ it('no key becomes an invalid or a reserved label', () => {
     'key_2xx',
     'key_',
     '_name_',
-    '_',
+    'é',
   ]);
 });
 
 describe('OTLP', () => {
+  it('keeps names in other scripts apart, and finds a metric by a quoted name as it was sent', async () => {
+    const api = lake.api('names');
+    await api.send(
+      otlp([
+        gauge('温度', [point(0, 1)]),
+        gauge('湿度', [point(0, 2)]),
+        counter('my.jobs', [point(0, 3)], { unit: 's' }),
+        counter('jobs', [point(0, 4)]),
+        metric('histogram', 'my.wait', [point(0, buckets([], [5]))]),
+      ]),
+    );
+    expect(await api.at('{__name__=~".度"}', 1)).toEqual({ 温度: 1, 湿度: 2 });
+    expect(await api.at('{"my.jobs"} or {"my.wait_bucket"}', 1)).toEqual({
+      'my.jobs': 3,
+      'my.wait_bucket{le=+Inf}': 5,
+    });
+    expect(await api.at('my_jobs_seconds_total', 1)).toEqual({ my_jobs_seconds_total: 3 });
+    expect(await api.at('jobs', 1)).toEqual({});
+  });
+
   it('takes job and instance from the resource, and puts the rest in target_info', async () => {
     const api = lake.api('resources');
     const resource = { 'service.name': 'cart', 'service.namespace': 'shop', 'service.instance.id': 'i-1' };

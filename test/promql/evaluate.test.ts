@@ -196,6 +196,7 @@ describe('a query that cannot be answered', () => {
     [Array(5000).fill('x').join('+'), 400, ''],
     ['x_total + on (job) owner', 422, 'group_left'],
     ['owner + on (job) group_left x_total', 422, 'Many-to-many'],
+    ['label_replace(x_total, "a", "", "pod", "(")', 422, 'not valid RE2'],
     ['sum(label_replace(x_total, "pod", "", "", ""))', 422, 'after label_replace()'],
     ['sum(x_total * on (job) group_left (pod) owner)', 422, 'after group_left'],
     ['abs({__name__=~"ended|delta"})', 422, 'Two series of the result'],
