@@ -9,13 +9,14 @@ import {
   type SourceChoice,
   type SourceServices,
 } from '../../shared/explore/source.ts';
+import { type FieldUses, warningsOf } from '../../shared/explore/warnings.ts';
 import type { Signal } from '../../shared/table/built-in-columns.ts';
 import { jsonResponse } from '../http/messages.ts';
 import { readQueryString } from '../http/query-string.ts';
 import type { Route, RouteContext } from '../http/router.ts';
 import { callerOf } from './query.ts';
 
-type QuerySchema<Query> = z.ZodObject & z.ZodType<Query & SourceChoice>;
+type QuerySchema<Query> = z.ZodObject & z.ZodType<Query & SourceChoice & FieldUses>;
 
 /** Makes the routes that read one signal's streams with SQL of ours, which anyone who may read can call. */
 export class SignalRoutes {
@@ -38,7 +39,9 @@ export class SignalRoutes {
         const query = readQueryString(context.request.query, schema);
         const stream = query.stream ?? (context.request.headers['x-p-stream'] || undefined);
         const source = await openSource(this.services, callerOf(context), this.signal, { ...query, stream });
-        const response = jsonResponse(await answer(source, query, context));
+        const body = await answer(source, query, context);
+        const warnings = warningsOf(source, query);
+        const response = jsonResponse(warnings.length > 0 ? { ...body, warnings } : body);
         return { ...response, headers: { ...response.headers, 'cache-control': 'no-store' } };
       },
     };

@@ -71,6 +71,11 @@ export type Scope = z.infer<typeof scopeSchema>;
 
 export const nextCursorSchema = z.string().nullable().describe('Null on the last page.');
 
+export const warningsSchema = z
+  .array(z.string())
+  .optional()
+  .describe('Likely typos in `q`, `level`, `group_by` or `field`. Absent when there is none.');
+
 /** The range that an answer covers, with relative times and defaults worked out. */
 export const periodSchema = z.object({ start_time: timeSchema, end_time: timeSchema });
 export type Period = z.infer<typeof periodSchema>;
@@ -119,6 +124,7 @@ export const fieldValuesSchema = z
         distinct: z.int().describe('Different values, listed or not.'),
       }),
     ),
+    warnings: warningsSchema,
   })
   .meta({ id: 'FieldValues' });
 export type FieldValues = z.infer<typeof fieldValuesSchema>;
@@ -135,6 +141,7 @@ export const histogramSchema = timelineSchema
     counts: z.array(z.int()).describe('All rows.'),
     series: z.array(z.object({ value: scalarSchema.nullable(), total: z.int(), counts: z.array(z.int()) })),
     others: z.array(z.int()).describe('Rows that are in no line of `series`.'),
+    warnings: warningsSchema,
   })
   .meta({ id: 'Histogram' });
 export type Histogram = z.infer<typeof histogramSchema>;

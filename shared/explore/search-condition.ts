@@ -48,7 +48,17 @@ export function equalTo(key: string, given: string | readonly string[] | undefin
 
 /** Whether text holds other text, in any case. The index of words knows this form, on a bare `body`. */
 export function containsSql(sql: string, text: string, parameter: Parameter): string {
-  return `${sql} ILIKE ${parameter(`%${escapeLike(text)}%`)}${escapeClause(text)}`;
+  return likeInAnyCase(sql, `%${escapeLike(text)}%`, parameter);
+}
+
+function likeInAnyCase(sql: string, pattern: string, parameter: Parameter): string {
+  // Only where it is needed, since DuckDB has quicker ways for a pattern without one.
+  const escaping = pattern.includes('\\') ? " ESCAPE '\\'" : '';
+  const like = (text: string, wanted: string): string => `${text} ILIKE ${parameter(wanted)}${escaping}`;
+  if (!/[Σσς]/.test(pattern)) return like(sql, pattern);
+  // Neither engine takes the final ς for a small Σ. The first test is the one that the index can use.
+  const loosely = like(sql, pattern.replace(/[Σσς]/g, '_'));
+  return `(${loosely} AND ${like(`replace(${sql}, 'ς', 'σ')`, pattern.replace(/[Σς]/g, 'σ'))})`;
 }
 
 function anyOf(conditions: readonly string[]): string {
@@ -81,7 +91,7 @@ function searchedColumns(table: Table): string[] {
 
 function containsCondition(sql: string, text: Text, parameter: Parameter): string {
   if (!hasWildcard(text)) return containsSql(sql, text.text, parameter);
-  return `${sql} ILIKE ${parameter(`%${likePattern(text)}%`)}${escapeClause(text.text)}`;
+  return likeInAnyCase(sql, `%${likePattern(text)}%`, parameter);
 }
 
 function comparisonCondition(comparison: Comparison, table: Table, parameter: Parameter): string {
@@ -112,7 +122,7 @@ function fieldCondition(field: TableField, operator: Operator, value: Text, para
   if (operator === ':' && isAnyValue(value)) return `${sql} IS NOT NULL`;
   if (operator === ':' && role === 'body') return containsCondition(sql, value, parameter);
   if (operator === ':' && hasWildcard(value))
-    return `${asText(sql)} ILIKE ${parameter(likePattern(value))}${escapeClause(value.text)}`;
+    return likeInAnyCase(asText(sql), likePattern(value), parameter);
   if (role === 'level') return `${sql} IN (${parameter(levelsWhere(sign, value.text))})`;
 
   const number = type === 'duration' ? durationNs(value.text, 'ms') : finiteNumber(value.text);
@@ -140,7 +150,7 @@ function levelsWhere(sign: Exclude<Operator, ':'>, text: string): string[] {
 }
 
 /** An integer too large for a column is compared as a double. */
-function finiteNumber(text: string): bigint | number | undefined {
+export function finiteNumber(text: string): bigint | number | undefined {
   const number = numberIn(text);
   if (typeof number === 'bigint' && BigInt.asIntN(64, number) === number) return number;
   return Number.isFinite(Number(number)) ? Number(number) : undefined;
@@ -150,7 +160,7 @@ export function asText(sql: string): string {
   return `CAST(${sql} AS varchar)`;
 }
 
-function isAnyValue({ text, isQuoted }: Text): boolean {
+export function isAnyValue({ text, isQuoted }: Text): boolean {
   return !isQuoted && text === '*';
 }
 
@@ -164,9 +174,4 @@ function likePattern({ text }: Text): string {
 
 function escapeLike(text: string): string {
   return text.replace(/[%_\\]/g, '\\$&');
-}
-
-/** Only where it is needed, since DuckDB has quicker ways for a pattern without one. */
-function escapeClause(text: string): string {
-  return escapeLike(text) === text ? '' : " ESCAPE '\\'";
 }

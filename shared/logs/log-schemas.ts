@@ -10,6 +10,7 @@ import {
   streamParameters,
   timeSchema,
   valuesParameters,
+  warningsSchema,
   wholeNumber,
 } from '../explore/schemas.ts';
 import { exploreLimits } from '../limits.ts';
@@ -69,7 +70,7 @@ export const logSchema = z
 export type Log = z.infer<typeof logSchema>;
 
 export const logPageSchema = z
-  .object({ logs: z.array(logSchema), next_cursor: nextCursorSchema })
+  .object({ logs: z.array(logSchema), next_cursor: nextCursorSchema, warnings: warningsSchema })
   .meta({ id: 'LogPage' });
 export type LogPage = z.infer<typeof logPageSchema>;
 
@@ -80,6 +81,7 @@ export const logContextSchema = z
     after: z.array(logSchema).describe('Oldest first.'),
     has_more_before: z.boolean(),
     has_more_after: z.boolean(),
+    warnings: warningsSchema,
   })
   .meta({ id: 'LogContext' });
 export type LogContext = z.infer<typeof logContextSchema>;

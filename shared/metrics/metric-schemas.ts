@@ -8,6 +8,7 @@ import {
   timelineSchema,
   timeSchema,
   valuesParameters,
+  warningsSchema,
   wholeNumber,
 } from '../explore/schemas.ts';
 
@@ -85,6 +86,7 @@ export const metricSeriesSchema = timelineSchema
     ),
     series_count: z.int().describe('Lines, listed or not.'),
     exemplars: z.array(exemplarSchema).describe('A few for each step, oldest first.'),
+    warnings: warningsSchema,
   })
   .meta({ id: 'MetricSeries' });
 export type MetricSeries = z.infer<typeof metricSeriesSchema>;

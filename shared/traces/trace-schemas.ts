@@ -11,6 +11,7 @@ import {
   searchParameters,
   timeSchema,
   valuesParameters,
+  warningsSchema,
   wholeNumber,
 } from '../explore/schemas.ts';
 import { exploreLimits } from '../limits.ts';
@@ -130,6 +131,6 @@ export const traceSchema = traceSummarySchema
 export type Trace = z.infer<typeof traceSchema>;
 
 export const tracePageSchema = z
-  .object({ traces: z.array(traceSummarySchema), next_cursor: nextCursorSchema })
+  .object({ traces: z.array(traceSummarySchema), next_cursor: nextCursorSchema, warnings: warningsSchema })
   .meta({ id: 'TracePage' });
 export type TracePage = z.infer<typeof tracePageSchema>;
