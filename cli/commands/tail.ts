@@ -6,6 +6,7 @@ const examples = `
 Examples:
   lakelet tail
   lakelet tail logs:checkout --search 'level>=warn'
+  lakelet tail --stream my-events
   lakelet tail traces alerts --format json`;
 
 export function tailCommand(): Command {

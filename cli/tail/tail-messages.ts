@@ -39,6 +39,8 @@ export async function* tailMessages(
       }
       if (isCaughtUp && query.get('follow') === 'false') return;
     } catch (error) {
+      if (error instanceof ApiError && error.code === 'unknown_channel')
+        throw new CommandError(`${error.message} To follow a stream by its name, use --stream NAME.`);
       if (!hasConnected || (error instanceof ApiError && !isPassing(error.status))) throw error;
       if (waitMs === firstWaitMs) onRetry(messageOf(error));
       waitMs = Math.min(2 * waitMs, maxWaitMs);

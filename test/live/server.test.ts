@@ -190,7 +190,10 @@ describe('lakelet tail', () => {
         .split('\n')
         .map((line) => JSON.parse(line).payload.body),
     ).toEqual(['red \u001b[31m\u009b', 'other']);
-    expect(wrong).toMatchObject({ status: 1, stderr: expect.stringContaining('no channel "metrics"') });
+    expect(wrong).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/no channel "metrics".*--stream/),
+    });
   });
 });
 
