@@ -680,3 +680,12 @@ export const promqlLimits = {
   /** Warnings in an answer, and notes likewise. Beyond: left out. */
   maxAnnotations: 10,
 } as const;
+
+export const uiLimits = {
+  /** Logs in a list or an export, all of which the tab holds in memory. Beyond: the page says to narrow the search. */
+  maxLogs: 100_000,
+  /** Logs that a live tail keeps. Beyond: the oldest are dropped. */
+  maxTailLogs: 10_000,
+  /** Logs shown with a trace. Beyond: the rest are a link away. */
+  maxTraceLogs: 500,
+} as const;

@@ -16,6 +16,8 @@ import { pruningBenchmark } from './pruning.ts';
 import { queriesBenchmark } from './queries.ts';
 import { printReport } from './report.ts';
 import { scaleBenchmark } from './scale.ts';
+import { scaleTableBenchmark } from './scale-table.ts';
+import { scrollingBenchmark } from './scrolling.ts';
 
 /** `npm run bench -- [NAME...] [--runs N]`. Exits with 1 when a target is missed, and 2 when it cannot measure. */
 
@@ -26,10 +28,12 @@ const benchmarks = new Map<string, Benchmark>([
   ['queries', queriesBenchmark],
   ['pruning', pruningBenchmark],
   ['promql', promqlBenchmark],
+  ['scrolling', scrollingBenchmark],
   ['json', jsonBenchmark],
   ['import', importBenchmark],
   ['cost', costBenchmark],
   ['scale', scaleBenchmark],
+  ['scale-table', scaleTableBenchmark],
 ]);
 
 async function main() {

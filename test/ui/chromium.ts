@@ -29,13 +29,14 @@ export async function openTab(
   baseURL: string,
   { key, theme, width = 1440 }: TabOptions = {},
 ) {
-  const page = await browser.newPage({
+  const context = await browser.newContext({
     baseURL,
     colorScheme: theme,
     viewport: { width, height: 900 },
     timezoneId: 'UTC',
     reducedMotion: 'reduce',
   });
+  const page = await context.newPage();
   const complaints: string[] = [];
   page.on('pageerror', (error) => complaints.push(error.stack ?? error.message));
   page.on('console', (message) => {

@@ -61,6 +61,16 @@ describe('with a key', () => {
     expect(await page.getByRole('link', { name: /SQL|Pipeline|payroll/ }).count()).toBe(0);
   });
 
+  it('lends it to a new tab, and signs all tabs out together', async () => {
+    const { page } = await open(wanted, { url: server.url });
+    await enter(page, adminKey);
+    await streamLink(page, 'shop').waitFor();
+    const other = await page.context().newPage();
+    await other.goto(wanted);
+    await button(other, 'Sign out').click();
+    await page.getByLabel('Key', { exact: true }).waitFor();
+  });
+
   it.each([
     ['DELETE', 'It may have been revoked.'],
     ['PUT', 'Your key has expired.'],

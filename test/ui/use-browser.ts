@@ -28,7 +28,7 @@ export function useBrowser() {
   afterEach(async () => {
     const used = tabs.splice(0);
     const complaints = used.flatMap((tab) => tab.complaints);
-    await Promise.all(used.map(({ page }) => page.close()));
+    await Promise.all(used.map(({ page }) => page.context().close()));
     expect(complaints).toEqual([]);
   });
   afterAll(() => browser?.close());

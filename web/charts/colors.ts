@@ -27,6 +27,9 @@ export function seriesColor(index: number): string {
   return palette[index % palette.length] ?? palette[0];
 }
 
+/** The palette's first colours are far apart. The later ones lie between them. */
+const DISTINCT_HUES = 6;
+
 const assigned = new Map<string, string>();
 
 /** The same on every page for as long as the tab lives, and unlike any other's while the palette lasts. */
@@ -36,7 +39,10 @@ export function serviceColor(name: string | null): string {
   if (!color) {
     const hash = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
     const taken = new Set(assigned.values());
-    const candidates = palette.map((_, step) => seriesColor(hash + step));
+    const distinct = palette
+      .slice(0, DISTINCT_HUES)
+      .map((_, step) => seriesColor((hash + step) % DISTINCT_HUES));
+    const candidates = [...distinct, ...palette.slice(DISTINCT_HUES)];
     color = candidates.find((candidate) => !taken.has(candidate)) ?? seriesColor(hash);
     assigned.set(name, color);
   }

@@ -21,6 +21,12 @@ function currentLease(): Lease | undefined {
   return JSON.parse(kept.get() ?? 'null') ?? undefined;
 }
 
+/** Undefined for a key. */
+export function lifetimeLeftMs(): number | undefined {
+  const lease = currentLease();
+  return lease && lease.endsAt - Date.now();
+}
+
 /** Makes the token the credential. */
 export function holdLease({ token, lifetimeMs, refreshToken }: Tokens): void {
   const endsAt = Date.now() + lifetimeMs;

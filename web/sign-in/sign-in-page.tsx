@@ -53,7 +53,7 @@ export function SignInPage(): ReactNode {
           attempt.mutate(() => signInWithKey(key));
         }}
       >
-        <Field label="Key" hint="An API key, or the admin key. It is kept in this tab only.">
+        <Field label="Key" hint="An API key, or the admin key. It is kept until you close your tabs.">
           <Input
             type="password"
             autoComplete="current-password"

@@ -6,7 +6,8 @@ import { queryClient } from '../api/queries.ts';
 import type { Caller } from '../state/session.ts';
 import { createStore } from '../state/store.ts';
 import { holdLease, tendLease } from './lease.ts';
-import { oidcClient } from './options.ts';
+import { oidcClient, signInOptions } from './options.ts';
+import { borrowCredential } from './other-tabs.ts';
 
 export const callerKey = ['/api/v1/me'];
 
@@ -65,6 +66,7 @@ async function resume(): Promise<void> {
   const answer = new URLSearchParams(location.search);
   const isReturn = location.pathname === `${rootUrl.pathname}sign-in` && answer.has('state');
   if (isReturn) await returnFromIssuer(answer).catch(returnFailure.set);
+  else if (credential.get() === null && !signInOptions.isOpen) await borrowCredential();
   await tendLease();
   isResuming.set(false);
   // Not one long timer, which stands still while a laptop sleeps.

@@ -1,11 +1,12 @@
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { uiLimits } from '../../../shared/limits.ts';
 import { Segmented } from '../../components/form.tsx';
 import { FormDialog } from '../../components/form-dialog.tsx';
 import { download } from '../../format/download.ts';
 import { formatCount, plural } from '../../format/numbers.ts';
 import { exportFormats } from './export-formats.ts';
-import { fetchLogs, filterParams, MAX_LOGS } from './log-pages.ts';
+import { fetchLogs, filterParams } from './log-pages.ts';
 import type { LogView } from './use-log-view.ts';
 
 type Extension = keyof typeof exportFormats;
@@ -18,7 +19,7 @@ const hints: Readonly<Record<Extension, string>> = {
   csv: 'with the columns of the list. Text that a spreadsheet would run as a formula gets an apostrophe before it.',
   jsonl: 'each in full, as the API gives it.',
 };
-const sizeChoices = [1000, 10_000, MAX_LOGS].map((size) => ({
+const sizeChoices = [1000, 10_000, uiLimits.maxLogs].map((size) => ({
   value: String(size),
   label: formatCount(size),
 }));

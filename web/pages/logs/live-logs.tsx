@@ -1,12 +1,13 @@
 import clsx from 'clsx';
 import { Radio } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { uiLimits } from '../../../shared/limits.ts';
 import { Empty, Failed, Loading } from '../../components/states.tsx';
 import { formatCount, plural } from '../../format/numbers.ts';
 import { refresh } from '../../state/time-range.ts';
 import { LogList } from './log-list.tsx';
 import { type LogSource, StatusBar } from './log-source.tsx';
-import { MAX_TAIL_LOGS, useTail } from './use-tail.ts';
+import { useTail } from './use-tail.ts';
 
 /** The histogram and the facets are queries, so they follow more slowly than the list. */
 const RECOUNT_MS = 10_000;
@@ -45,7 +46,8 @@ function OneTail({ view, retry, children }: LogSource & { retry(): void }): Reac
         </span>
         <span>
           {plural(arrived, 'new log')}
-          {arrived > MAX_TAIL_LOGS && `, of which the last ${formatCount(MAX_TAIL_LOGS)} are kept`}
+          {arrived > uiLimits.maxTailLogs &&
+            `, of which the last ${formatCount(uiLimits.maxTailLogs)} are kept`}
         </span>
         {hasGap && <span className="text-warn">Some were missed. Stop the tail to search for them.</span>}
         <span className="truncate">{trouble}</span>

@@ -4,9 +4,6 @@ import { api } from '../../api/client.ts';
 import type { Params } from '../../state/url.ts';
 import type { LogView } from './use-log-view.ts';
 
-/** The most logs in a list or an export, all of which the tab holds in memory. */
-export const MAX_LOGS = 100_000;
-
 /** Of the routes that list and count logs. */
 export function filterParams({ stream, q, range }: LogView): Params {
   return { ...range.params, stream, q };

@@ -1,10 +1,11 @@
 import { keepPreviousData, useInfiniteQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useMemo } from 'react';
+import { uiLimits } from '../../../shared/limits.ts';
 import { Failed, Loading } from '../../components/states.tsx';
 import { formatCount, plural } from '../../format/numbers.ts';
 import { setUrlParams, useUrlParams } from '../../state/url.ts';
 import { LogList } from './log-list.tsx';
-import { fetchLogs, filterParams, MAX_LOGS } from './log-pages.ts';
+import { fetchLogs, filterParams } from './log-pages.ts';
 import { type LogSource, StatusBar } from './log-source.tsx';
 import { NoLogs } from './no-logs.tsx';
 
@@ -18,11 +19,14 @@ export function PagedLogs({ view, children }: LogSource): ReactNode {
     queryKey: ['/api/v1/logs', 'pages', params],
     initialPageParam: { cursor: null as string | null, before: 0 },
     queryFn: async ({ pageParam: { cursor, before }, signal }) => {
-      const wanted = wantsAll && before > 0 ? MAX_LOGS : Math.max(FIRST_PAGE, before);
-      return { ...(await fetchLogs(params, cursor, Math.min(wanted, MAX_LOGS - before), signal)), params };
+      const wanted = wantsAll && before > 0 ? uiLimits.maxLogs : Math.max(FIRST_PAGE, before);
+      return {
+        ...(await fetchLogs(params, cursor, Math.min(wanted, uiLimits.maxLogs - before), signal)),
+        params,
+      };
     },
     getNextPageParam: ({ logs, next_cursor }, _pages, { before }) =>
-      next_cursor && before + logs.length < MAX_LOGS
+      next_cursor && before + logs.length < uiLimits.maxLogs
         ? { cursor: next_cursor, before: before + logs.length }
         : null,
     placeholderData: keepPreviousData,
@@ -60,7 +64,9 @@ export function PagedLogs({ view, children }: LogSource): ReactNode {
         <span role="status">
           {plural(logs.length, 'log')} loaded
           {!isCut && '. There are no more.'}
-          {isCut && logs.length >= MAX_LOGS && '. Narrow the search or the time range to see the rest.'}
+          {isCut &&
+            logs.length >= uiLimits.maxLogs &&
+            '. Narrow the search or the time range to see the rest.'}
           {query.isFetchingNextPage && '…'}
         </span>
         {error && (
@@ -79,7 +85,7 @@ export function PagedLogs({ view, children }: LogSource): ReactNode {
             className="link"
             onClick={() => setUrlParams({ load: wantsAll ? null : 'all' }, { replace: true })}
           >
-            {wantsAll ? 'Stop loading' : `Load up to ${formatCount(MAX_LOGS)}`}
+            {wantsAll ? 'Stop loading' : `Load up to ${formatCount(uiLimits.maxLogs)}`}
           </button>
         )}
       </StatusBar>

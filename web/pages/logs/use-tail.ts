@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'react';
+import { uiLimits } from '../../../shared/limits.ts';
 import type { Log } from '../../../shared/logs/log-schemas.ts';
 import { send } from '../../api/client.ts';
 import { followTail } from './follow-tail.ts';
@@ -17,8 +18,6 @@ export interface Tail {
   readonly error?: Error;
 }
 
-/** Beyond this, the oldest are dropped. */
-export const MAX_TAIL_LOGS = 10_000;
 const EARLIER_LOGS = 100;
 /** Logs are shown in batches, so that a busy stream costs the page no more than a quiet one. */
 const BATCH_MS = 200;
@@ -37,7 +36,7 @@ export function useTail(stream: string, q: string, last: string | undefined): Ta
       const batch = waiting.splice(0).reverse();
       if (batch.length === 0) return;
       update(({ logs = [], arrived }) => ({
-        logs: batch.concat(logs).slice(0, MAX_TAIL_LOGS),
+        logs: batch.concat(logs).slice(0, uiLimits.maxTailLogs),
         arrived: arrived + batch.length,
       }));
     }, BATCH_MS);

@@ -38,11 +38,6 @@ export function SearchPage(): ReactNode {
         placeholder="Paste a trace id"
         onSubmit={(id) => navigate(href(id))}
       />
-      <StreamPicker
-        signal="traces"
-        value={stream}
-        onChange={(name) => setUrlParams({ stream: name, pick: null })}
-      />
       <TimePicker />
     </>
   );
@@ -54,6 +49,11 @@ export function SearchPage(): ReactNode {
           label="Facets"
           aria-pressed={facets === 'on'}
           onClick={() => setFacets(facets === 'on' ? 'off' : 'on')}
+        />
+        <StreamPicker
+          signal="traces"
+          value={stream}
+          onChange={(name) => setUrlParams({ stream: name, pick: null })}
         />
         <SearchBox
           signal="traces"

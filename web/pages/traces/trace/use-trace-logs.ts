@@ -1,5 +1,6 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { useMemo } from 'react';
+import { uiLimits } from '../../../../shared/limits.ts';
 import type { Log, LogPage } from '../../../../shared/logs/log-schemas.ts';
 import { useApi } from '../../../api/queries.ts';
 import type { LoadedProps } from '../../../components/states.tsx';
@@ -8,8 +9,6 @@ import { type Params, useUrlParam } from '../../../state/url.ts';
 import { durationOf, type SpanTree } from '../model/span-tree.ts';
 
 const PATH = '/api/v1/logs';
-/** Beyond: the rest are a link away, on the page for logs. */
-const MAX_LOGS = 500;
 /** A line may be dated when a collector read it, or by another clock. */
 const SLACK_MS = 5 * 60_000;
 
@@ -29,7 +28,14 @@ function useLogParams(tree: SpanTree): Params {
   const [stream] = useUrlParam('log_stream');
   const { startMs, endMs } = useLogPeriod(tree);
   const [start_time, end_time] = [startMs, endMs].map((ms) => new Date(ms).toISOString());
-  return { stream, start_time, end_time, trace_id: tree.root.span.trace_id, sort: 'oldest', limit: MAX_LOGS };
+  return {
+    stream,
+    start_time,
+    end_time,
+    trace_id: tree.root.span.trace_id,
+    sort: 'oldest',
+    limit: uiLimits.maxTraceLogs,
+  };
 }
 
 export function useTraceLogs(tree: SpanTree): UseQueryResult<LogPage> {
