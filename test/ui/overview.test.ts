@@ -93,3 +93,11 @@ it('says why it could not load, and tries again when asked', async () => {
   await page.getByRole('button', { name: 'Try again' }).click();
   await page.getByRole('table', { name: 'Services' }).waitFor();
 });
+
+it.each([
+  ['/logs?q=level>=wran', 'wran'],
+  ['/traces?q=status:eror', 'eror'],
+])('points out the typo in %s', async (path, typo) => {
+  const { page } = await open(path);
+  await page.getByRole('status').getByText(typo).waitFor();
+});

@@ -7,6 +7,7 @@ import type { Line } from '../../charts/time-plot.ts';
 import { Swatch } from '../../components/badge.tsx';
 import { Loaded } from '../../components/states.tsx';
 import { formatCompact, formatDuration, plural } from '../../format/numbers.ts';
+import { SearchWarnings } from '../../search/search-warnings.tsx';
 import { periodParams } from '../../state/time-range.ts';
 import { setUrlParams } from '../../state/url.ts';
 import { levelLook, levelRank } from './levels.ts';
@@ -20,6 +21,7 @@ export function LogHistogram({ view, children }: { view: LogView; children: Reac
   const lines = useMemo(() => (answer ? linesOf(answer) : []), [answer]);
   return (
     <section aria-label="Logs over time" className="@container shrink-0">
+      <SearchWarnings warnings={answer?.warnings} />
       <div className="flex h-10 items-center gap-1 pr-2 pl-3">
         <div className="flex h-5 min-w-0 flex-1 flex-wrap items-baseline gap-x-3 overflow-hidden whitespace-nowrap text-faint text-sm tabular-nums">
           {answer && <h2 className="font-semibold text-base text-ink">{plural(answer.total, 'log')}</h2>}

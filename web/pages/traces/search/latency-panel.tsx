@@ -10,6 +10,7 @@ import { ChartTooltip } from '../../../charts/time-chart.tsx';
 import { Loaded } from '../../../components/states.tsx';
 import { formatCount, formatDuration, plural } from '../../../format/numbers.ts';
 import { formatTime } from '../../../format/times.ts';
+import { SearchWarnings } from '../../../search/search-warnings.tsx';
 import { periodParams, useTimeRange } from '../../../state/time-range.ts';
 import { setUrlParams } from '../../../state/url.ts';
 import { useTracesHref } from '../links.ts';
@@ -41,8 +42,9 @@ export function LatencyPanel({ filters }: { filters: TraceFilters }): ReactNode 
   );
   const isLoaded = queries.every(({ data }) => data);
   const error = queries.find((query) => query.error)?.error ?? null;
+  const warnings = <SearchWarnings warnings={(okPage ?? failedPage)?.warnings} />;
   // The list below says why a search is refused, or that nothing matches.
-  if ((error instanceof ApiError && error.status < 429) || (isLoaded && traces.length === 0)) return null;
+  if ((error instanceof ApiError && error.status < 429) || (isLoaded && traces.length === 0)) return warnings;
   const query = {
     data: isLoaded ? traces : undefined,
     error,
@@ -50,17 +52,20 @@ export function LatencyPanel({ filters }: { filters: TraceFilters }): ReactNode 
     refetch: () => Promise.all(queries.map(({ refetch }) => refetch())),
   };
   return (
-    <section aria-label="Latency" className="shrink-0 border-b px-4 pt-2 pb-1">
-      <div className="flex items-baseline gap-4 whitespace-nowrap text-faint text-sm">
-        <h2 className="font-semibold text-base text-ink">Latency</h2>
-        <p className="min-w-0 flex-1 truncate">Click a trace to open it, or drag to narrow the search.</p>
-        <Legend glyph="●" color={tints.main} page={okPage} word="OK" />
-        <Legend glyph="▲" color={tints.danger} page={failedPage} word="failed" />
-      </div>
-      <Loaded query={query} loadingClass="h-45">
-        {(loaded) => <Scatter traces={loaded} />}
-      </Loaded>
-    </section>
+    <>
+      {warnings}
+      <section aria-label="Latency" className="shrink-0 border-b px-4 pt-2 pb-1">
+        <div className="flex items-baseline gap-4 whitespace-nowrap text-faint text-sm">
+          <h2 className="font-semibold text-base text-ink">Latency</h2>
+          <p className="min-w-0 flex-1 truncate">Click a trace to open it, or drag to narrow the search.</p>
+          <Legend glyph="●" color={tints.main} page={okPage} word="OK" />
+          <Legend glyph="▲" color={tints.danger} page={failedPage} word="failed" />
+        </div>
+        <Loaded query={query} loadingClass="h-45">
+          {(loaded) => <Scatter traces={loaded} />}
+        </Loaded>
+      </section>
+    </>
   );
 }
 
