@@ -39,6 +39,8 @@ const commitInfoSchema = z.object({
   txnId: z.string().optional(),
   /** The id and acceptance time of each batch whose rows the commit adds. */
   lakeletBatches: z.array(z.tuple([z.string(), z.number()])).optional(),
+  /** How many writers' files the commit adds, when more than one. */
+  lakeletWriters: z.number().optional(),
 });
 
 export const actionSchema = z.object({

@@ -4,6 +4,9 @@ import { tableLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
+import { putDataFile } from './data-paths.ts';
+import { digestOf, encodePart, LedgerPart } from './ledger-part.ts';
+import { crowdLimits } from './limits-scale.ts';
 
 export interface CommittedBatch {
   readonly id: string;
@@ -31,21 +34,38 @@ export class BatchSet {
   has({ id, acceptedAt, retryWindowMs }: BatchIdentity): boolean {
     return this.times.get(id)?.some((time) => Math.abs(time - acceptedAt) <= retryWindowMs) ?? false;
   }
+
+  values(): CommittedBatch[] {
+    return [...this.times].flatMap(([id, times]) => times.map((acceptedAt) => ({ id, acceptedAt })));
+  }
 }
 
 const sliceSchema = z.object({
   formatVersion: z.literal(1),
   batches: z.array(z.tuple([z.string(), z.number()])),
+  /** The digests of the parts that hold the rest. */
+  parts: z.array(z.string().regex(/^[0-9a-f]{32}$/)).default([]),
 });
+
+interface Slice {
+  readonly batches: BatchSet;
+  readonly parts: ReadonlyMap<string, LedgerPart>;
+}
+
+const READS_AT_ONCE = 8;
 
 /**
  * The batches of the commits behind a table's checkpoint, which Delta's checkpoint has no place for.
  *
  * They are filed by acceptance time, so a lookup reads the same few files however long the history is.
  * A file only grows, and only by batches that are already committed, so anyone may add to it at any time.
+ * Many batches at once go in a part that the file names. A part never changes, so a busy table's checkpoint
+ * costs its writers only what is new.
  */
 export class BatchLedger {
-  private readonly cache = new Map<number, BatchSet>();
+  private cache = new Map<number, Slice>();
+  /** What the cache held before the latest checkpoint, for the sake of its parts. */
+  private outdated = new Map<number, Slice>();
   private cachedCheckpoint = -1;
 
   constructor(
@@ -57,18 +77,26 @@ export class BatchLedger {
   async find<T extends BatchIdentity>(batches: readonly T[], checkpointVersion: number): Promise<T[]> {
     if (checkpointVersion < 0) return [];
     if (checkpointVersion > this.cachedCheckpoint || this.cache.size > tableLimits.maxCachedLedgerSlices) {
-      this.cache.clear();
+      [this.outdated, this.cache] = [this.cache, new Map()];
       this.cachedCheckpoint = Math.max(checkpointVersion, this.cachedCheckpoint);
     }
     const found = new Set<T>();
-    const bySlice = groupBySlice(batches, (batch) => batch.retryWindowMs);
+    const digests = new Map<string, Buffer>();
+    const isInParts = (batch: T, { parts }: Slice): boolean => {
+      if (parts.size === 0) return false;
+      const digest = digests.get(batch.id) ?? digestOf(batch.id);
+      digests.set(batch.id, digest);
+      for (const part of parts.values()) if (part.has(digest, batch)) return true;
+      return false;
+    };
     await pMap(
-      bySlice,
+      groupBySlice(batches, (batch) => batch.retryWindowMs),
       async ([start, candidates]) => {
         const slice = await this.slice(start);
-        for (const batch of candidates) if (slice.has(batch)) found.add(batch);
+        for (const batch of candidates)
+          if (slice.batches.has(batch) || isInParts(batch, slice)) found.add(batch);
       },
-      { concurrency: 8 },
+      { concurrency: READS_AT_ONCE },
     );
     return [...found];
   }
@@ -76,26 +104,54 @@ export class BatchLedger {
   async record(batches: readonly CommittedBatch[]): Promise<void> {
     for (const [start, additions] of groupBySlice(batches, () => 0)) {
       const key = sliceKey(this.folder, start);
+      const isMany = additions.length > crowdLimits.maxInlineLedgerBatches;
+      const part = isMany ? await this.putPart(start, additions) : undefined;
       await updateObject(this.store, key, (bytes) => {
-        const known = decodeSlice(key, bytes);
-        const knownSet = new BatchSet(known);
-        const fresh = additions.filter((batch) => !knownSet.has({ ...batch, retryWindowMs: 0 }));
-        const entries = [...known, ...fresh].map(({ id, acceptedAt }) => [id, acceptedAt]);
-        return fresh.length > 0 ? encodeJson({ formatVersion: 1, batches: entries }) : undefined;
+        const slice = decodeSlice(key, bytes);
+        if (part)
+          return slice.parts.includes(part)
+            ? undefined
+            : encodeJson({ ...slice, parts: [...slice.parts, part] });
+        const known = setOf(slice.batches);
+        const fresh = additions
+          .filter((batch) => !known.has({ ...batch, retryWindowMs: 0 }))
+          .map(({ id, acceptedAt }) => [id, acceptedAt]);
+        return fresh.length > 0 ? encodeJson({ ...slice, batches: [...slice.batches, ...fresh] }) : undefined;
       });
     }
   }
 
-  private async slice(start: number): Promise<BatchSet> {
+  private async putPart(start: number, batches: readonly CommittedBatch[]): Promise<string> {
+    const bytes = encodePart(batches);
+    const name = digestOf(bytes).toString('hex');
+    await putDataFile(this.store, partKey(this.folder, start, name), bytes);
+    return name;
+  }
+
+  private async slice(start: number): Promise<Slice> {
     const cached = this.cache.get(start);
     if (cached) return cached;
     const readFor = this.cachedCheckpoint;
     const key = sliceKey(this.folder, start);
-    const slice = new BatchSet(decodeSlice(key, (await this.store.get(key))?.bytes));
+    const known = this.outdated.get(start)?.parts;
+    const { batches, parts } = decodeSlice(key, (await this.store.get(key))?.bytes);
+    const readPart = async (name: string): Promise<[string, LedgerPart]> => {
+      const at = partKey(this.folder, start, name);
+      return [name, known?.get(name) ?? new LedgerPart(at, (await this.store.get(at))?.bytes)];
+    };
+    const slice = {
+      batches: setOf(batches),
+      parts: new Map(await pMap(parts, readPart, { concurrency: READS_AT_ONCE })),
+    };
     // A read that began before a later checkpoint may lack that checkpoint's batches.
     if (readFor === this.cachedCheckpoint) this.cache.set(start, slice);
     return slice;
   }
+}
+
+/** Of batches as the log and the ledger spell them. */
+export function setOf(pairs: readonly (readonly [string, number])[]): BatchSet {
+  return new BatchSet(pairs.map(([id, acceptedAt]) => ({ id, acceptedAt })));
 }
 
 function groupBySlice<T extends CommittedBatch>(
@@ -115,10 +171,8 @@ function groupBySlice<T extends CommittedBatch>(
   return groups;
 }
 
-function decodeSlice(key: string, bytes: Uint8Array | undefined): CommittedBatch[] {
-  return bytes
-    ? decodeJson(key, bytes, sliceSchema).batches.map(([id, acceptedAt]) => ({ id, acceptedAt }))
-    : [];
+function decodeSlice(key: string, bytes: Uint8Array | undefined): z.infer<typeof sliceSchema> {
+  return bytes ? decodeJson(key, bytes, sliceSchema) : { formatVersion: 1, batches: [], parts: [] };
 }
 
 export function ledgerPrefix(folder: string): string {
@@ -128,4 +182,9 @@ export function ledgerPrefix(folder: string): string {
 /** Keys sort by time: those before `sliceKey(folder, time)` start before `time`. */
 export function sliceKey(folder: string, start: number): string {
   return `${ledgerPrefix(folder)}${String(start).padStart(15, '0')}.json`;
+}
+
+/** Sorts just after its slice, so clean-up never leaves a slice without its parts. */
+function partKey(folder: string, start: number, name: string): string {
+  return sliceKey(folder, start).replace(/json$/, `part-${name}`);
 }

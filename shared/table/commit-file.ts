@@ -28,16 +28,20 @@ export interface Change {
   readonly add?: readonly DataFile[];
   readonly remove?: readonly DataFile[];
   readonly batches?: readonly CommittedBatch[];
+  /** How many writers' files it adds, when more than one. */
+  readonly writers?: number;
 }
 
 /** `current` is undefined before the table's first commit. */
 export function actionsOf(change: Change, current: MetaData | undefined, now: number): Action[] {
-  const { operation, dataChange, schema, add = [], remove = [], batches } = change;
+  const { operation, dataChange, schema, add = [], remove = [], batches, writers } = change;
   const lakeletBatches = batches?.map(({ id, acceptedAt }): [string, number] => [id, acceptedAt]);
   let metaData = schema && metaDataOf(schema, current, now);
   if (current && dataChange && remove.length > 0) metaData = withDeletion(metaData ?? current, remove, add);
   return [
-    { commitInfo: { timestamp: now, operation, txnId: randomUUID(), lakeletBatches } },
+    {
+      commitInfo: { timestamp: now, operation, txnId: randomUUID(), lakeletBatches, lakeletWriters: writers },
+    },
     ...(current ? [] : [{ protocol }]),
     ...(metaData ? [{ metaData }] : []),
     ...remove.map((file) => removeAction(file.path, now, dataChange)),

@@ -3,10 +3,12 @@ import { UnavailableError } from '../errors.ts';
 import { tableLimits, upkeepLimits } from '../limits.ts';
 import type { Monitor } from '../monitor.ts';
 import type { ObjectStore } from '../store/object-store.ts';
-import { type BatchIdentity, BatchLedger, BatchSet } from './batch-ledger.ts';
+import { Appender } from './appender.ts';
+import { type BatchIdentity, BatchLedger } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
 import { actionsOf, type Change } from './commit-file.ts';
 import { DeltaLog } from './delta-log.ts';
+import { crowdLimits } from './limits-scale.ts';
 import {
   applyCommits,
   checkpointActions,
@@ -30,10 +32,13 @@ const { commitsPerCheckpoint, maxCommitAttempts, maxSnapshotAgeMs } = tableLimit
 
 /** One Delta table, kept up to date by reading only the commits that are new. Safe for concurrent callers. */
 export class DeltaTable {
+  /** How writers commit new rows. */
+  readonly appender: Appender;
   private readonly log: DeltaLog;
   private readonly ledger: BatchLedger;
   private readonly empty: LogState;
   private state: LogState;
+  private owesCheckpoint = false;
   private refreshedAt = Number.NEGATIVE_INFINITY;
   private lastRefresh: Promise<unknown> = Promise.resolve();
   private nextRefresh: Promise<LogState> | undefined;
@@ -46,8 +51,15 @@ export class DeltaTable {
   ) {
     this.log = new DeltaLog(context.store, folder);
     this.ledger = new BatchLedger(context.store, folder);
+    this.appender = new Appender(this, context);
     this.empty = emptyState(initialSchema);
     this.state = this.empty;
+  }
+
+  /** Whether writers shared one of the latest commits seen. */
+  get isCrowded(): boolean {
+    const { sharedVersion, snapshot } = this.state;
+    return sharedVersion >= 0 && snapshot.version - sharedVersion < crowdLimits.crowdedCommits;
   }
 
   /** A snapshot with every commit that finished before the call. A damaged log is a `FormatError`. */
@@ -73,7 +85,7 @@ export class DeltaTable {
       if (await this.log.writeCommit(base.snapshot.version + 1, actions)) {
         const committed = applyCommits(base, [actions]);
         this.adopt(committed);
-        await this.checkpointIfDue();
+        await this.checkpointIfDue(committed);
         return committed.snapshot;
       }
       await clock.sleep(Math.random() * Math.min(20 * 2 ** attempt, 500));
@@ -84,9 +96,9 @@ export class DeltaTable {
   /** Those of `batches` whose rows are in the table, as of the latest snapshot given out or later. */
   async committedAmong<T extends BatchIdentity>(batches: readonly T[]): Promise<Set<T>> {
     const { recentBatches, checkpointVersion } = this.state;
-    const recent = new BatchSet(recentBatches);
+    const isRecent = (batch: T): boolean => recentBatches.some((commit) => commit.batches.has(batch));
     const older = await this.ledger.find(batches, checkpointVersion);
-    return new Set([...older, ...batches.filter((batch) => recent.has(batch))]);
+    return new Set([...older, ...batches.filter(isRecent)]);
   }
 
   /** Checkpoints the latest version seen, unless that has been done. Commits call this on their own. */
@@ -95,19 +107,29 @@ export class DeltaTable {
     const { version } = state.snapshot;
     if (version === state.checkpointVersion) return;
     // Readers of the checkpoint never see the commits behind it, so the ledger must come first.
-    await this.ledger.record(state.recentBatches);
+    await this.ledger.record(state.recentBatches.flatMap(({ batches }) => batches.values()));
     await this.log.writeCheckpoint(version, checkpointActions(this.noteCheckpoint(state, version)));
     this.state = this.noteCheckpoint(this.state, version);
   }
 
-  /** The commit stands whether or not this works, and the next commit tries again. */
-  private async checkpointIfDue(): Promise<void> {
-    if (!isCheckpointDue(this.state, this.state.checkpointVersion)) return;
+  /**
+   * Falls to the maker of every `commitsPerCheckpoint`th commit after the latest checkpoint. If it fell to all who
+   * find one overdue, each commit would start another while a large one is being written.
+   * The commit stands whether or not this works, and this process's next commit tries again.
+   */
+  private async checkpointIfDue(committed: LogState): Promise<void> {
+    if (!isCheckpointDue(committed, this.state.checkpointVersion)) return;
     try {
       const latest = await this.log.readPointer();
       this.state = this.noteCheckpoint(this.state, latest);
-      if (isCheckpointDue(this.state, latest)) await this.checkpoint();
+      const isOurs =
+        this.owesCheckpoint ||
+        committed.repartitionedVersion > latest ||
+        (committed.snapshot.version - latest) % commitsPerCheckpoint === 0;
+      if (isOurs && isCheckpointDue(committed, latest)) await this.checkpoint();
+      this.owesCheckpoint = false;
     } catch (error) {
+      this.owesCheckpoint = true;
       this.context.monitor.warn('A checkpoint failed', { table: this.folder, error });
     }
   }
@@ -127,13 +149,15 @@ export class DeltaTable {
   private async catchUp(): Promise<LogState> {
     const startedAt = this.context.clock.now();
     const isStale = startedAt - this.refreshedAt > maxSnapshotAgeMs;
-    let state = isStale ? await this.followPointer(this.state) : this.state;
+    let state = isStale ? await this.startFrom(await this.log.readPointer(), this.state) : this.state;
     // Far past the last known checkpoint there is surely a newer one, and it may save reading the rest.
     const farAhead = Math.max(state.checkpointVersion + 2 * commitsPerCheckpoint, state.snapshot.version + 1);
     state = applyCommits(state, await this.log.readCommits(state.snapshot.version + 1, farAhead));
     if (state.snapshot.version >= farAhead) {
-      state = await this.followPointer(state);
+      const latest = await this.log.readPointer();
+      if (isShorterWay(latest, state.snapshot)) state = await this.startFrom(latest, state);
       state = applyCommits(state, await this.log.readCommits(state.snapshot.version + 1));
+      state = this.noteCheckpoint(state, latest);
     }
     if (state.snapshot.version < 0) await this.log.checkIsNew();
     this.refreshedAt = startedAt;
@@ -141,8 +165,8 @@ export class DeltaTable {
     return this.state;
   }
 
-  private async followPointer(state: LogState): Promise<LogState> {
-    const version = await this.log.readPointer();
+  /** The checkpoint of `version`, unless `state` is as far on. */
+  private async startFrom(version: number, state: LogState): Promise<LogState> {
     if (version <= state.snapshot.version) return this.noteCheckpoint(state, version);
     return stateAtCheckpoint(this.empty, version, await this.log.readCheckpoint(version));
   }
@@ -162,6 +186,13 @@ export class DeltaTable {
 /** Trino cannot filter on a partition column that the entries of the latest checkpoint lack. */
 function isCheckpointDue({ snapshot, repartitionedVersion }: LogState, latest: number): boolean {
   return snapshot.version - latest >= commitsPerCheckpoint || repartitionedVersion > latest;
+}
+
+/** A large table's checkpoint takes longer to read than the few commits that lead up to it. */
+function isShorterWay(checkpointVersion: number, { version, files, tombstones }: Snapshot): boolean {
+  return (
+    checkpointVersion - version > (files.size + tombstones.size) / crowdLimits.checkpointEntriesPerCommit
+  );
 }
 
 /** The table's partitions may have changed since the caller read the entries that it adds again. */

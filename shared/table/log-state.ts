@@ -1,6 +1,6 @@
 import { FormatError, messageOf } from '../errors.ts';
 import { type Action, addAction, dataFileOf, type MetaData, protocol, removeAction } from './actions.ts';
-import type { CommittedBatch } from './batch-ledger.ts';
+import { type BatchSet, setOf } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
 import { deletedIn } from './deleted-totals.ts';
 import { parseSchema } from './delta-schema.ts';
@@ -16,8 +16,10 @@ export interface LogState {
   readonly checkpointVersion: number;
   /** The latest commit read that changed the partition columns, or -1. */
   readonly repartitionedVersion: number;
-  /** The batches of the commits after that checkpoint. */
-  readonly recentBatches: readonly (CommittedBatch & { readonly version: number })[];
+  /** The latest commit read that several writers shared, or -1. */
+  readonly sharedVersion: number;
+  /** The batches of each commit after that checkpoint that has any. */
+  readonly recentBatches: readonly { readonly version: number; readonly batches: BatchSet }[];
 }
 
 export function emptyState(schema: TableSchema): LogState {
@@ -32,6 +34,7 @@ export function emptyState(schema: TableSchema): LogState {
     metaData: undefined,
     checkpointVersion: -1,
     repartitionedVersion: -1,
+    sharedVersion: -1,
     recentBatches: [],
   };
 }
@@ -40,10 +43,10 @@ export function emptyState(schema: TableSchema): LogState {
 export function applyCommits(state: LogState, commits: readonly (readonly Action[])[]): LogState {
   if (commits.length === 0) return state;
   const changes: [string, DataFile | undefined][] = [];
-  const tombstones = new Map(state.snapshot.tombstones);
+  const tombstoneChanges: [string, number | undefined][] = [];
   const recentBatches = [...state.recentBatches];
   let { version } = state.snapshot;
-  let { metaData, repartitionedVersion } = state;
+  let { metaData, repartitionedVersion, sharedVersion } = state;
   for (const actions of commits) {
     version++;
     for (const { add, remove, commitInfo, ...action } of actions) {
@@ -57,28 +60,45 @@ export function applyCommits(state: LogState, commits: readonly (readonly Action
       if (add) {
         const file = dataFileOf(add);
         changes.push([file.path, file]);
-        tombstones.delete(file.path);
+        tombstoneChanges.push([file.path, undefined]);
       }
       if (remove) {
         const path = decodeURIComponent(remove.path);
         changes.push([path, undefined]);
-        tombstones.set(path, remove.deletionTimestamp);
+        tombstoneChanges.push([path, remove.deletionTimestamp]);
       }
-      for (const [id, acceptedAt] of commitInfo?.lakeletBatches ?? [])
-        recentBatches.push({ id, acceptedAt, version });
+      if (commitInfo?.lakeletWriters) sharedVersion = version;
+      if (commitInfo?.lakeletBatches)
+        recentBatches.push({ version, batches: setOf(commitInfo.lakeletBatches) });
     }
   }
   if (!metaData) throw new FormatError(`The log has no schema at version ${version}.`);
   const schema = metaData === state.metaData ? state.snapshot.schema : schemaOf(metaData);
   const files = state.snapshot.files.with(changes);
+  const tombstones = changed(state.snapshot.tombstones, tombstoneChanges);
   const deleted = deletedIn(metaData.configuration);
   return {
     ...state,
     snapshot: { version, schema, files, tombstones, deleted },
     metaData,
     repartitionedVersion,
+    sharedVersion,
     recentBatches,
   };
+}
+
+/** Undefined removes a path. A busy table has many tombstones, and an append changes none, so it copies none. */
+function changed(
+  tombstones: Snapshot['tombstones'],
+  changes: readonly (readonly [string, number | undefined])[],
+): Snapshot['tombstones'] {
+  if (changes.every(([path, removedAt]) => tombstones.get(path) === removedAt)) return tombstones;
+  const copy = new Map(tombstones);
+  for (const [path, removedAt] of changes) {
+    if (removedAt === undefined) copy.delete(path);
+    else copy.set(path, removedAt);
+  }
+  return copy;
 }
 
 function schemaOf({ schemaString, partitionColumns }: MetaData): TableSchema {
@@ -106,7 +126,7 @@ export function withCheckpoint(state: LogState, version: number, tombstonesSince
     ...state,
     snapshot: { ...state.snapshot, tombstones },
     checkpointVersion: version,
-    recentBatches: state.recentBatches.filter((batch) => batch.version > version),
+    recentBatches: state.recentBatches.filter((commit) => commit.version > version),
   };
 }
 

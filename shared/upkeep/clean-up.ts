@@ -3,6 +3,7 @@ import { tableLimits, upkeepLimits } from '../limits.ts';
 import { ledgerPrefix, sliceKey } from '../table/batch-ledger.ts';
 import { DeltaLog } from '../table/delta-log.ts';
 import { logPrefix, parseLogKey } from '../table/log-keys.ts';
+import { stagedAt, stagedPrefix } from '../table/staged-appends.ts';
 import { type CleanUpMarks, readMarks, updateMarks } from './clean-up-marks.ts';
 import { auditCompanions } from './companion-upkeep.ts';
 import type { Steps, TableVisit } from './table-visit.ts';
@@ -21,7 +22,10 @@ export async function* cleanUp(visit: TableVisit): Steps {
   yield* deleteOrphans(visit, now - fileGraceMs);
   yield* deletePaths(visit, await auditCompanions(visit, now - fileGraceMs));
   yield* trimLog(visit, now - logRetentionMs);
-  yield* trimLedger(visit, now - ledgerRetentionMs);
+  const { folder } = visit.table;
+  const oldestSlice = Math.max(0, now - ledgerRetentionMs - tableLimits.ledgerSliceMs);
+  yield* deleteBefore(visit, ledgerPrefix(folder), sliceKey(folder, oldestSlice));
+  yield* deleteBefore(visit, stagedPrefix(folder), stagedAt(folder, now - fileGraceMs));
   await updateMarks(visit, { sweptAt: now });
 }
 
@@ -78,13 +82,12 @@ async function* trimLog(visit: TableVisit, cutoff: number): Steps {
   yield* deleteKeys(visit, needless);
 }
 
-async function* trimLedger(visit: TableVisit, cutoff: number): Steps {
-  const { table, context } = visit;
-  const firstKept = sliceKey(table.folder, Math.max(0, cutoff - tableLimits.ledgerSliceMs));
+/** For a folder whose keys sort by time. */
+async function* deleteBefore(visit: TableVisit, prefix: string, firstKept: string): Steps {
   const expired: string[] = [];
-  for await (const { key } of context.store.list(ledgerPrefix(table.folder))) {
+  for await (const { key } of visit.context.store.list(prefix)) {
     if (key >= firstKept) break;
-    expired.push(key);
+    if (expired.push(key) === KEYS_PER_DELETE) yield* deleteKeys(visit, expired.splice(0));
   }
   yield* deleteKeys(visit, expired);
 }

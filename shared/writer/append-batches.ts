@@ -9,7 +9,6 @@ import type { ObjectStore } from '../store/object-store.ts';
 import { BatchSet } from '../table/batch-ledger.ts';
 import { DataPaths, putDataFile } from '../table/data-paths.ts';
 import type { DeltaTable } from '../table/delta-table.ts';
-import { repartitioned } from '../table/partition-values.ts';
 import type { DataFile, Snapshot } from '../table/snapshot.ts';
 import { formatStatistics } from '../table/statistics.ts';
 import { fileColumns } from './file-columns.ts';
@@ -39,11 +38,7 @@ export async function appendBatches(target: AppendTarget, batches: readonly Batc
     const prepared = await prepareTable(table, target.store, snapshot, pending);
     await target.onTableReady();
     const files = await writeFiles(target, prepared, pending);
-    const committed = await table.commit(async ({ schema }) => {
-      if ((await table.committedAmong(pending)).size > 0) return undefined;
-      const add = files.map((file) => repartitioned(file, prepared.schema, schema));
-      return { operation: 'WRITE', dataChange: true, add, batches: pending };
-    });
+    const committed = await table.appender.append({ schema: prepared.schema, files, batches: pending });
     if (committed) return pending.reduce((rows, batch) => rows + batch.rowCount, 0);
   }
 }

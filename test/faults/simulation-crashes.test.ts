@@ -14,3 +14,13 @@ it('survives a crash just before and just after the store calls of one history',
     for (const crash of crashes) expect((await simulateOneFault(crash, call)).tally.get(crash)).toBe(1);
   }
 });
+
+it('survives a crash at each step that only a crowded table takes', async () => {
+  const { trace, tally } = await simulateOneFault(undefined, 0, true);
+  expect([...tally.keys()]).toEqual(expect.arrayContaining(['put staged', 'get staged', 'put ledger part']));
+
+  for (const [call, line] of trace.entries()) {
+    if (!/ (put|get) .*(_staged\/|\.part-)/.test(line)) continue;
+    expect((await simulateOneFault('crash after', call, true)).tally.get('crash after')).toBe(1);
+  }
+});

@@ -16,13 +16,15 @@ it(`keeps every acknowledged row exactly once, and every query whole, over ${see
     for (const what of tally.keys()) seedsWith.set(what, (seedsWith.get(what) ?? 0) + 1);
   }
 
-  const cleanUps = ['delete data file', 'delete log', 'delete ledger'];
+  const cleanUps = ['delete data file', 'delete log', 'delete ledger', 'delete staged'];
   const hardCases = [
     ...faults,
     ...cleanUps,
     'client retry',
     'get checkpoint',
     'get ledger',
+    'get ledger part',
+    'get staged',
     'query',
     'deletion',
   ];

@@ -1,8 +1,12 @@
 import crypto from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
+import { crowdLimits } from '../../../shared/table/limits-scale.ts';
 import { type Fault, faults } from './faulty-store.ts';
 import { Random } from './random.ts';
 import { type Scenario, Simulation } from './simulation.ts';
+
+/** So few requests seldom make writers stage their files, and never give the ledger a part. */
+const asIfCrowded = { racesBeforeStaging: 0, maxInlineLedgerBatches: 1 };
 
 /** Seeds differ in how rough they are, and in which faults they have: some faults hide the effects of others. */
 export function simulateSeed(seed: number) {
@@ -10,17 +14,24 @@ export function simulateSeed(seed: number) {
   const kinds = faults.filter(() => random.chance(0.7));
   const rate = random.spread(2, 50) / 1000;
   const faultAt = () => (random.chance(rate) ? random.pick(kinds) : undefined);
-  return simulate(`Seed ${seed}`, random, { requests: 30, faultAt });
+  return simulate(`Seed ${seed}`, random, { requests: 30, faultAt }, seed % 2 === 1 ? asIfCrowded : {});
 }
 
 /** Always the same history, up to its one fault. */
-export function simulateOneFault(fault: Fault | undefined, call: number) {
+export function simulateOneFault(fault: Fault | undefined, call: number, isCrowded = false) {
   const faultAt = (number: number) => (number === call ? fault : undefined);
-  return simulate(`A ${fault} call ${call}`, new Random(0), { requests: 14, faultAt });
+  return simulate(
+    `A ${fault} call ${call}`,
+    new Random(0),
+    { requests: 14, faultAt },
+    isCrowded ? asIfCrowded : {},
+  );
 }
 
 /** The product's own uses of chance, for backoff and for names, come from the seed too. */
-async function simulate(name: string, random: Random, scenario: Scenario) {
+async function simulate(name: string, random: Random, scenario: Scenario, limits: object) {
+  const usualLimits = { ...crowdLimits };
+  Object.assign(crowdLimits, limits);
   const { randomUUID, randomBytes } = crypto;
   const mathRandom = Math.random;
   Math.random = () => random.next();
@@ -37,6 +48,7 @@ async function simulate(name: string, random: Random, scenario: Scenario) {
     throw new Error(`${name}: ${cause.message}`, { cause });
   } finally {
     Math.random = mathRandom;
+    Object.assign(crowdLimits, usualLimits);
     Object.assign(crypto, { randomUUID, randomBytes });
     syncBuiltinESMExports();
   }

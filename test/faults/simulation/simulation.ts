@@ -199,7 +199,9 @@ export class Simulation {
     const snapshot = await table.refresh();
     const promises = { ...this.auditor.promises(), written: this.auditor.requests.flat() };
     await this.auditor.check(table.folder, snapshot, promises);
-    const keys = [...this.objects.objects.keys()].filter((key) => /data file|companion/.test(kindOf(key)));
+    const keys = [...this.objects.objects.keys()].filter((key) =>
+      /data file|companion|staged/.test(kindOf(key)),
+    );
     const files = [...snapshot.files.values()];
     const needed = [...files, ...files.flatMap(companionsOf)].map(({ path }) => table.folder + path);
     const lost = needed.find((key) => !keys.includes(key));
@@ -250,6 +252,8 @@ function tolerate(error: unknown): undefined {
 }
 
 function kindOf(key: string) {
+  if (key.includes('/_staged/')) return 'staged';
+  if (key.includes('.part-')) return 'ledger part';
   if (key.includes('/p_date=')) return 'data file';
   if (key.includes('/_companions/')) return 'companion';
   if (key.includes('/_batches/')) return 'ledger';
