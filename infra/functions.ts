@@ -32,6 +32,7 @@ export interface FunctionsProps extends Resources {
   readonly architecture: Architecture;
   readonly batchWindow: Duration;
   readonly writerConcurrency: number;
+  readonly jobConcurrency: number;
 }
 
 /**
@@ -131,7 +132,7 @@ export class Functions extends Construct {
     this.maintenance.addEventSourceMapping('Jobs', {
       eventSourceArn: jobs.queue.queueArn,
       batchSize: 1,
-      maxConcurrency: 2,
+      maxConcurrency: props.jobConcurrency,
       reportBatchItemFailures: true,
     });
     new Rule(this, 'Schedule', {

@@ -64,6 +64,7 @@ export class Lakelet extends Construct {
       architecture = Architecture.ARM_64,
       batchWindow = Duration.seconds(10),
       writerConcurrency = 2,
+      jobConcurrency = 2,
       queryScanLimit = Size.gibibytes(100),
     } = props;
     // Glue and Athena generate no names. This one differs by stack and by construct, and survives a redeploy.
@@ -107,6 +108,7 @@ export class Lakelet extends Construct {
       architecture,
       batchWindow,
       writerConcurrency,
+      jobConcurrency,
     });
 
     const gatewayProps = { name, ingest: functions.ingest, api: functions.api, domain };
@@ -127,8 +129,9 @@ export class Lakelet extends Construct {
 
     const watched = { deploymentName: name, gateway, functions, batches, jobs };
     this.alarms = new Alarms(this, 'Alarms', watched, props.alarmTopic).all;
-    this.dashboard =
-      props.dashboard === false ? undefined : new OverviewDashboard(this, 'Dashboard', watched, this.alarms);
+    this.dashboard = props.dashboard
+      ? new OverviewDashboard(this, 'Dashboard', watched, this.alarms)
+      : undefined;
 
     this.url = domain ? `https://${domain.name}` : gateway.url;
     this.webSocketUrl = sockets.url;

@@ -170,12 +170,19 @@ export interface LakeletProps {
   readonly batchWindow?: Duration;
 
   /**
-   * The most writers that run at once, from 2 to 1,000. A table takes only a few commits a second,
-   * so more than about 5 help only when there are many streams.
+   * The most writers that run at once, from 2 to 1,000. See docs/scaling.md for how many a rate needs.
    *
    * @default 2
    */
   readonly writerConcurrency?: number;
+
+  /**
+   * The most upkeep jobs that run at once, from 2 to 1,000: deletions, requested compactions, and the merges
+   * that a scheduled pass has no time for.
+   *
+   * @default 2
+   */
+  readonly jobConcurrency?: number;
 
   /**
    * The processor of every function.
@@ -201,7 +208,7 @@ export interface LakeletProps {
   /**
    * Whether to make a CloudWatch dashboard. An account's first three are free, and others cost $3 a month.
    *
-   * @default true
+   * @default false
    */
   readonly dashboard?: boolean;
 }
@@ -225,6 +232,7 @@ export function checkProps(props: LakeletProps): void {
   checkRange('throttle.requestsPerSecond', props.throttle?.requestsPerSecond, 1, 1_000_000);
   checkRange('throttle.burst', props.throttle?.burst, 1, 1_000_000);
   checkRange('writerConcurrency', props.writerConcurrency, 2, 1000);
+  checkRange('jobConcurrency', props.jobConcurrency, 2, 1000);
   checkRange('queryScanLimit, in bytes,', queryScanLimit?.toBytes(), 10_000_000, Number.MAX_SAFE_INTEGER);
 }
 

@@ -7,6 +7,7 @@ import { S3Store } from '../../shared/aws/s3-store.ts';
 import { SqsRetries } from '../../shared/aws/sqs-retries.ts';
 import { SqsSender } from '../../shared/aws/sqs-sender.ts';
 import { awsLimits } from '../../shared/limits.ts';
+import { encodeJson } from '../../shared/store/json-object.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { DuckDbRewriter } from '../../shared/upkeep/duckdb-rewriter.ts';
 import { createUpkeep } from '../../shared/upkeep/upkeep.ts';
@@ -33,6 +34,7 @@ const upkeep = createUpkeep({
   tables: new Tables(store, { monitor }),
   catalog: new GlueCatalog(environment.LAKELET_DATABASE, environment.LAKELET_BUCKET),
   rewriter: new DuckDbRewriter({ store, ...duckDbRoom() }),
+  shareMerges: (job) => jobs.send(encodeJson(job)),
 });
 
 // As in the writer, middy must not abandon work that would resume in the next event.

@@ -3,6 +3,7 @@ import type { TableSchema } from '../table/columns.ts';
 import { allMerges, changesSomething, type Merge, plannedMerges } from './compaction-plan.ts';
 import { bytesIn, fileTags, rewritesOf, rowsIn } from './file-facts.ts';
 import type { CompactCounts } from './job.ts';
+import { isOutdated, type MergeJob, shareOut } from './merge-job.ts';
 import { areLive, replaceFiles } from './replace-files.ts';
 import { TooLargeError } from './rewriter.ts';
 import type { Steps, TableVisit } from './table-visit.ts';
@@ -20,9 +21,21 @@ export class Compaction {
   /** The merges that are due. */
   async *scheduled(): Steps {
     const { snapshot, context } = this.visit;
-    for (const merge of plannedMerges(snapshot, context.clock.now())) {
+    const due = plannedMerges(snapshot, context.clock.now());
+    for (const merge of context.shareMerges ? await shareOut(due, this.visit, context.shareMerges) : due) {
       await this.run(merge);
       yield;
+    }
+    this.throwIfFailed();
+  }
+
+  /** The merges that a pass gave away, but for those that have lost a file since. */
+  async shared(job: MergeJob): Promise<void> {
+    const { snapshot, context } = this.visit;
+    for (const paths of job.merges) {
+      if (isOutdated(job, context.clock.now())) break;
+      const merge = paths.flatMap((path) => snapshot.files.get(path) ?? []);
+      if (merge.length === paths.length) await this.run(merge);
     }
     this.throwIfFailed();
   }

@@ -4,6 +4,7 @@ import { upkeepLimits } from '../limits.ts';
 import type { CatalogEntries } from '../streams/catalog-entries.ts';
 import type { StreamRecord } from '../streams/stream-record.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
+import { passLimits } from '../table/limits-scale.ts';
 import { cleanUp } from './clean-up.ts';
 import { Compaction } from './compaction.ts';
 import { addCompanions } from './companion-upkeep.ts';
@@ -13,9 +14,6 @@ import { applyRetention } from './retention.ts';
 import { type Steps, TableVisit, type UpkeepContext } from './table-visit.ts';
 import { applyTailSampling } from './tail-sampling.ts';
 import { applyTiering } from './tiering.ts';
-
-/** Hides the latency of idle tables' requests. Rewrites take turns whatever this is. */
-const TABLES_AT_ONCE = 4;
 
 /** One pass over every stream. Streams take a step each in turn, so that a backlog delays no other. */
 export class ScheduledPass {
@@ -42,7 +40,7 @@ export class ScheduledPass {
       if (hasTime() && (await steps.next()).done) unfinished.delete(steps);
     };
     while (unfinished.size > 0 && hasTime())
-      await pMap([...unfinished], step, { concurrency: TABLES_AT_ONCE });
+      await pMap([...unfinished], step, { concurrency: passLimits.tablesAtOnce });
     for (const steps of unfinished) await steps.return();
   }
 

@@ -7,6 +7,7 @@ import type { DeltaTable } from '../table/delta-table.ts';
 import { commitKey, logPrefix, parseLogKey } from '../table/log-keys.ts';
 import type { Snapshot } from '../table/snapshot.ts';
 import { Tables } from '../table/tables.ts';
+import type { ShareMerges } from './merge-job.ts';
 import type { Rewriter } from './rewriter.ts';
 
 export interface UpkeepContext {
@@ -15,6 +16,8 @@ export interface UpkeepContext {
   readonly rewriter: Rewriter;
   readonly clock: Clock;
   readonly monitor: Monitor;
+  /** Without it, a pass does all its merges itself. */
+  readonly shareMerges?: ShareMerges;
 }
 
 /** Work that yields after each costly step, so that another stream can have a turn. */

@@ -2,10 +2,12 @@ import { type Clock, systemClock } from '../clock.ts';
 import { CatalogEntries } from '../streams/catalog-entries.ts';
 import { StreamRegistry } from '../streams/stream-registry.ts';
 import type { TableCatalog } from '../table/table-catalog.ts';
-import type { JobResult, UpkeepJob } from './job.ts';
+import { Compaction } from './compaction.ts';
+import { compactCountsSchema, type JobResult, type UpkeepJob } from './job.ts';
+import { isOutdated, type MergeJob } from './merge-job.ts';
 import { runJob, runQueuedJob } from './run-job.ts';
 import { ScheduledPass } from './scheduled-pass.ts';
-import type { UpkeepContext } from './table-visit.ts';
+import { TableVisit, type UpkeepContext } from './table-visit.ts';
 
 export interface UpkeepOptions extends Omit<UpkeepContext, 'clock'> {
   /** Tables are registered once in a process's life, so that a new catalog over an old store fills up. */
@@ -24,6 +26,8 @@ export interface Upkeep {
    * for good; false when `signal` aborted, and the job must be queued again. Throws on a fault that may pass.
    */
   runQueued(job: UpkeepJob, signal: AbortSignal): Promise<boolean>;
+  /** Runs what a pass gave to `shareMerges`, or throws. */
+  runMerges(job: MergeJob, signal: AbortSignal): Promise<void>;
 }
 
 export function createUpkeep({ catalog, clock = systemClock, ...rest }: UpkeepOptions): Upkeep {
@@ -35,5 +39,11 @@ export function createUpkeep({ catalog, clock = systemClock, ...rest }: UpkeepOp
     runAll: (signal) => new ScheduledPass(context, streams, entries, signal).run(),
     run: (job, signal) => runJob(context, job, signal),
     runQueued: (job, signal) => runQueuedJob(context, job, signal),
+    async runMerges(job, signal) {
+      const stream = isOutdated(job, clock.now()) ? undefined : await streams.current(job.stream);
+      if (!stream) return;
+      const visit = await TableVisit.start(context, stream, signal);
+      await new Compaction(visit, compactCountsSchema.parse({})).shared(job);
+    },
   };
 }

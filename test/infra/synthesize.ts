@@ -21,6 +21,8 @@ export const tuned = {
   hostedZoneId: 'Z0000000000000',
   batchWindowSeconds: '60',
   writerConcurrency: '4',
+  jobConcurrency: '7',
+  dashboard: 'true',
   architecture: 'x86_64',
   queryScanLimitGib: '1',
   alarmTopicArn: arn('sns', 'on-call'),
