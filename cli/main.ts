@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { systemCodeOf } from '../shared/errors.ts';
 import { CommandError } from './command-error.ts';
+import { costCommand } from './commands/cost.ts';
 import { exportCommand } from './commands/export.ts';
 import { importCommand } from './commands/import.ts';
 import { keysCommand } from './commands/keys.ts';
@@ -27,6 +28,7 @@ for (const command of [
   statusCommand(),
   redriveCommand(),
   verifyCommand(),
+  costCommand(),
 ]) {
   program.addCommand(command);
 }
