@@ -1,9 +1,9 @@
 import { useQuery } from '@tanstack/react-query';
-import { useEffect, useState } from 'react';
 import type { FieldValues } from '../../shared/explore/schemas.ts';
 import { api } from '../api/client.ts';
 import { formatCompact } from '../format/numbers.ts';
 import { useTimeRange } from '../state/time-range.ts';
+import { useSettled } from '../state/use-settled.ts';
 import { type Edit, fieldsLike, type Slot, withField, withValue } from './completion.ts';
 import { type Signal, useFields } from './use-fields.ts';
 
@@ -24,7 +24,7 @@ export function useSuggestions(signal: Signal, stream: string, slot: Slot | unde
   const field = fields.find(({ name }) => name === slot?.field || name === `resource.${slot?.field}`);
   const hasValues = field !== undefined && field.name !== 'body' && field.type !== 'duration';
   const typed = slot?.typed.replaceAll('*', '') ?? '';
-  const contains = useSettled(typed);
+  const contains = useSettled(typed, TYPING_PAUSE_MS);
   const path = `/api/v1/${signal}/values`;
   const params = { ...useTimeRange().params, stream, field: field?.name, contains, limit: MAX_SUGGESTIONS };
   const { data } = useQuery({
@@ -47,13 +47,4 @@ export function useSuggestions(signal: Signal, stream: string, slot: Slot | unde
       note: formatCompact(count),
       edit: (text) => withValue(text, slot, value),
     }));
-}
-
-function useSettled(text: string): string {
-  const [settled, setSettled] = useState(text);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(text), text === '' ? 0 : TYPING_PAUSE_MS);
-    return () => clearTimeout(timer);
-  }, [text]);
-  return settled;
 }
