@@ -12,7 +12,7 @@ const accepted: [rule: RegExp, path: RegExp, reason: string][] = [
   [/^SMG4$/, /\/AdminKey\//, 'Senders hold the key, so rotating it on a schedule would lock them out.'],
   [/^L1$/, /\/Function\//, 'The bundles are tested on nodejs24.x, which is supported until April 2028.'],
   [
-    /^IAM5\[Resource::.+\/(streams|keys|tables|spill|queries|tail|athena-results)\/\*\]$/,
+    /^IAM5\[Resource::.+\/(streams|keys|saved|tables|spill|queries|tail|athena-results)\/\*\]$/,
     /\/Role\//,
     'Objects are named at run time, so a grant covers one folder of the bucket.',
   ],
