@@ -41,6 +41,24 @@ export const runKeys = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘ Enter'
 
 const variable = new Compartment();
 
+/** Left to itself, Chromium gives text typed over a coloured selection a style attribute, which the policy refuses. */
+const typingOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { state } = view;
+    const { from, to, empty } = state.selection.main;
+    if (inputType !== 'insertText' || data === null || empty) return false;
+    const typed = state.update(state.replaceSelection(data), {
+      userEvent: 'input.type',
+      scrollIntoView: true,
+    });
+    const isTaken = state
+      .facet(EditorView.inputHandler)
+      .some((handle) => handle(view, from, to, data, () => typed));
+    if (!isTaken) view.dispatch(typed);
+    return true;
+  },
+});
+
 /** Tab takes a completion, and otherwise leaves the editor, so that it is no trap for the keyboard. */
 export function QueryEditor(props: QueryEditorProps): ReactNode {
   const { label, value, language, hint, error, isBrief, className, ref } = props;
@@ -60,6 +78,7 @@ export function QueryEditor(props: QueryEditorProps): ReactNode {
       extensions: [
         editorTheme,
         variable.of([]),
+        typingOverSelection,
         history(),
         bracketMatching(),
         closeBrackets(),

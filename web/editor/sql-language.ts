@@ -8,12 +8,10 @@ import { SQLDialect } from '@codemirror/lang-sql';
 import type { Extension } from '@codemirror/state';
 import { fetchLookup } from './lookup.ts';
 import { columnsOf, quoted, type Spot, type StreamSchema, spotAt, sqlName, streamsIn } from './sql-names.ts';
-import { functionNames, otherKeywords, reservedWords, typeNames } from './sql-words.ts';
+import { functionNames, keywords, reservedWords, typeNames } from './sql-words.ts';
 
 /** Before a query has its FROM, the columns of these are offered. */
 const usualStreams = ['logs', 'traces', 'metrics'];
-
-const keywords = [...reservedWords, ...otherKeywords];
 
 const { language } = SQLDialect.define({
   keywords: keywords.join(' '),

@@ -1,4 +1,4 @@
-import { reservedWords } from './sql-words.ts';
+import { keywords } from './sql-words.ts';
 
 /** The answer of `/api/v1/logstream/{stream}/schema`. */
 export interface StreamSchema {
@@ -51,9 +51,9 @@ export function quoted(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** In quotes only if it needs them. */
+/** In quotes if it could be taken for anything else. */
 export function sqlName(name: string): string {
-  return /^[a-z_][a-z0-9_]*$/.test(name) && !reservedWords.includes(name) ? name : quoted(name);
+  return /^[a-z_][a-z0-9_]*$/.test(name) && !keywords.includes(name) ? name : quoted(name);
 }
 
 /** The streams that a query seems to read, even one that is half written. */

@@ -2,17 +2,19 @@
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
-/** As a name, each needs double quotes. */
+/** These can never be a bare name. */
 export const reservedWords = words(`
   and as between by case cross distinct else end except false from full group having in inner intersect into
   is join left like natural not null on or order outer right select then true union using when where with
 `);
 
-export const otherKeywords = words(`
+const otherKeywords = words(`
   all any asc cast cube day desc exists extract fetch filter first following grouping hour ilike interval last
   lateral limit minute nulls offset ordinality over partition preceding range recursive rollup rows second sets
   tablesample try_cast unbounded unnest values window zone
 `);
+
+export const keywords = [...reservedWords, ...otherKeywords];
 
 export const typeNames = words(
   'array bigint boolean date decimal double integer json map row timestamp varbinary varchar',

@@ -1,4 +1,13 @@
-import { isNumeric, isTime, numberOf, type Rows, type Series, type Timeline, textOf } from './result.ts';
+import {
+  type Frame,
+  isNumeric,
+  isTime,
+  numberOf,
+  type Rows,
+  type Series,
+  type Timeline,
+  textOf,
+} from './result.ts';
 
 /** Rows become a chart by their types: the first time is the axis, numbers are values, and the rest name them. */
 
@@ -22,13 +31,18 @@ function rolesOf({ columns }: Rows, time: number): { numbers: number[]; labels: 
 }
 
 /** Undefined without a time and a number. Of rows with the same time and names, the last counts. */
-export function timelineOf(table: Rows): (Timeline & { readonly isCut: boolean }) | undefined {
+export function timelineOf(
+  table: Rows & { readonly frame?: Frame },
+): (Timeline & { readonly isCut: boolean }) | undefined {
   const { columns, rows } = table;
   const time = columns.findIndex(isTime);
   const { numbers, labels } = rolesOf(table, time);
   if (time < 0 || numbers.length === 0) return undefined;
   const rowTimes = rows.map((row) => Date.parse(textOf(row[time])));
-  const times = withEmptyBins([...new Set(rowTimes.filter(Number.isFinite))].sort((a, b) => a - b));
+  const times = withEmptyBins(
+    [...new Set(rowTimes.filter(Number.isFinite))].sort((a, b) => a - b),
+    table.frame,
+  );
   const places = new Map(times.map((ms, index) => [ms, index]));
   const room = Math.min(MAX_SERIES, MAX_VALUES / times.length);
   const found = new Map<string, Series & { values: (number | null)[] }>();
@@ -51,17 +65,19 @@ export function timelineOf(table: Rows): (Timeline & { readonly isCut: boolean }
   return { times, series: [...found.values()], lagMs: 0, isCut };
 }
 
-/** `GROUP BY` leaves out a bin that has no row, which a chart must show as a gap. */
-function withEmptyBins(times: number[]): number[] {
-  const [first = 0] = times;
-  const step = times.reduce(
+/** `GROUP BY` leaves out a bin that has no row, which a chart must show as a gap. Other times stay as they are. */
+function withEmptyBins(times: number[], frame: Frame | undefined): number[] {
+  const [first = 0, last = 0] = [times[0], times.at(-1)];
+  const leastGap = times.reduce(
     (least, ms, index) => Math.min(least, ms - (times[index - 1] ?? -Infinity)),
     Infinity,
   );
-  const length = ((times.at(-1) ?? 0) - first) / step + 1;
-  const isBinned =
-    times.length > 1 && length <= MAX_FILLED_TIMES && times.every((ms) => (ms - first) % step === 0);
-  return isBinned ? Array.from({ length }, (_, index) => first + index * step) : times;
+  const step = frame?.stepMs ?? leastGap;
+  if (step === Infinity || times.some((ms) => (ms - first) % step !== 0)) return times;
+  const { startMs = first, endMs = last } = frame ?? {};
+  const from = first - Math.max(0, Math.ceil((first - startMs) / step)) * step;
+  const length = Math.floor((Math.max(last, endMs - 1) - from) / step) + 1;
+  return length <= MAX_FILLED_TIMES ? Array.from({ length }, (_, index) => from + index * step) : times;
 }
 
 /** The numbers of the first rows, each named by its row's other values and, if need be, by its column. */

@@ -24,10 +24,19 @@ export interface Timeline {
   readonly lagMs: number;
 }
 
+/** The period that a query read, which a chart of its rows should cover. */
+export interface Frame {
+  readonly startMs: number;
+  readonly endMs: number;
+  /** Of its bins, if it left that to the page. */
+  readonly stepMs: number | undefined;
+}
+
 /** The answer to a query in any language. */
 export interface Result extends Rows {
   /** Where the answer is series by nature. `rows` then sums each one up. */
   readonly timeline?: Timeline;
+  readonly frame?: Frame;
   /** What the reader should know, such as that rows were left out. */
   readonly warnings: readonly string[];
 }

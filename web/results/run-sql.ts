@@ -3,7 +3,7 @@ import { stepParameter } from '../../shared/saved/vocabulary.ts';
 import { ApiError, api } from '../api/client.ts';
 import { plural } from '../format/numbers.ts';
 import type { TimeRange } from '../state/time-range.ts';
-import type { Result, Rows } from './result.ts';
+import type { Frame, Result, Rows } from './result.ts';
 import { stepOf } from './steps.ts';
 
 export const QUERY_PATH = '/api/v1/query';
@@ -54,7 +54,13 @@ export async function runSql(request: SqlRequest, signal: AbortSignal): Promise<
     });
   }
   const cut = `The query has more than these ${plural(outcome.rows.length, 'row')}.`;
-  return { ...outcome, warnings: outcome.truncated ? [cut] : [] };
+  return { ...outcome, frame: frameOf(request), warnings: outcome.truncated ? [cut] : [] };
+}
+
+function frameOf({ sql, params, start_time, end_time }: SqlRequest): Frame | undefined {
+  if (!start_time || !end_time) return undefined;
+  const step = sql.includes(`:${stepParameter}`) ? params[stepParameter] : undefined;
+  return { startMs: Date.parse(start_time), endMs: Date.parse(end_time), stepMs: step && step * 1000 };
 }
 
 /** A query that has been paid for is not given up for one lost request. */

@@ -1,3 +1,4 @@
+import { tellingLabels } from './pivot.ts';
 import { numberOf, type Result, type ResultColumn, type Series } from './result.ts';
 
 type Labels = Readonly<Record<string, string>>;
@@ -49,18 +50,25 @@ export function readSeriesAnswer(answer: SeriesAnswer, times: readonly number[],
   if (data.result.some(({ histogram, histograms }) => histogram ?? histograms))
     warnings.push(histogramWarning);
   const names = [...new Set(data.result.flatMap(({ metric }) => Object.keys(metric)))].sort();
-  const labelsOf = (labels: Labels): unknown[] => names.map((name) => labels[name] ?? '');
+  const valuesOf = (labels: Labels, of: readonly string[]): unknown[] => of.map((name) => labels[name] ?? '');
   if (data.resultType === 'vector') {
     const rows = data.result.map((one) => [
-      ...labelsOf(one.metric),
+      ...valuesOf(one.metric, names),
       one.value?.[1] ?? one.histogram?.[1].count,
     ]);
     return { columns: [...names.map(text), number('value')], rows, warnings };
   }
   const series = data.result.map((sampled) => seriesOf(sampled, times));
+  // Labels that all series share go last, where they do not push the numbers out of view.
+  const telling = tellingLabels(series).sort();
+  const shared = names.filter((name) => !telling.includes(name));
   return {
-    columns: [...names.map(text), ...['last', 'min', 'mean', 'max'].map(number)],
-    rows: series.map(({ labels, values }) => [...labelsOf(labels), ...summaryOf(values)]),
+    columns: [...telling.map(text), ...['last', 'min', 'mean', 'max'].map(number), ...shared.map(text)],
+    rows: series.map(({ labels, values }) => [
+      ...valuesOf(labels, telling),
+      ...summaryOf(values),
+      ...valuesOf(labels, shared),
+    ]),
     timeline: { times, series, lagMs: stepMs },
     warnings,
   };

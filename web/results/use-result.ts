@@ -1,4 +1,5 @@
-import { type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { type UseQueryResult, useIsFetching, useQuery } from '@tanstack/react-query';
+import { useRef } from 'react';
 import type { View } from '../../shared/saved/saved-schemas.ts';
 import { api } from '../api/client.ts';
 import { headerText } from '../api/header-text.ts';
@@ -17,11 +18,11 @@ export function streamHeader(stream: string | null): Record<string, string> {
 
 /** Runs a query over the page's time range, with the viewer's own key. While the range moves, the last answer stays. */
 export function useResult(view: View, enabled = true): UseQueryResult<Result> {
-  const range = useTimeRange();
   const { language, query, stream } = view;
   // A figure is one value, at the end of the range.
   const isInstant = language !== 'sql' && view.display === 'stat';
   const subject = JSON.stringify([language, query, stream, isInstant]);
+  const range = useHeldRange(useIsFetching({ queryKey: ['result', subject] }) > 0);
   return useQuery<Result>({
     queryKey: ['result', subject, range.params],
     queryFn: ({ signal }) =>
@@ -36,6 +37,14 @@ export function useResult(view: View, enabled = true): UseQueryResult<Result> {
     gcTime: KEEP_MS,
     enabled,
   });
+}
+
+/** "Now" waits for a query that is running. Otherwise one that is slower than the refresh would never finish. */
+function useHeldRange(isRunning: boolean): TimeRange {
+  const range = useTimeRange();
+  const held = useRef(range);
+  if (!isRunning || !range.last || range.last !== held.current.last) held.current = range;
+  return held.current;
 }
 
 async function runSeries(

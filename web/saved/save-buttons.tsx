@@ -74,7 +74,11 @@ function SaveDialog({ view, saved, onClose }: DialogProps): ReactNode {
   });
   const action = path && isConflict(change.error) ? 'Replace their version' : 'Save';
   return (
-    <FormDialog title="Save the query" onSubmit={() => change.mutate()} {...{ action, change, onClose }}>
+    <FormDialog
+      title={path ? `Update ${saved?.name}` : 'Save the query'}
+      onSubmit={() => change.mutate()}
+      {...{ action, change, onClose }}
+    >
       {fields}
       {saved && (
         <Checkbox

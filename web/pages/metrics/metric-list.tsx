@@ -97,7 +97,7 @@ export function MetricSummary({
       {split !== undefined && (
         <Select
           aria-label="Split by"
-          className="max-w-56"
+          className="w-36 xl:w-56"
           value={split}
           choices={splits.map((value) => ({ value, label: value ? `By ${value}` : 'Not grouped' }))}
           onChange={(label) => setUrlParams({ q: suggestedQuery(metric, label) })}

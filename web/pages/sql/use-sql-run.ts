@@ -16,7 +16,7 @@ export interface SqlRun {
 }
 
 /**
- * A query may be billed, so the URL alone never runs one: not a link, a reload or Back.
+ * A query may be billed, so a link or a reload never runs one.
  * It runs on `start`, and from then on follows the time range for as long as its answer is shown.
  */
 export function useSqlRun(request: SqlRequest): SqlRun {
