@@ -84,7 +84,9 @@ const operationColumn: Column<Operation> = {
   sortBy: ({ name }) => name,
   cell: ({ name, span_kind }) => (
     <span className="flex items-center gap-2">
-      <span className="truncate">{name}</span>
+      <span title={name} className="truncate">
+        {name}
+      </span>
       <Badge>{span_kind}</Badge>
     </span>
   ),

@@ -36,7 +36,7 @@ export function trafficColumns<Row extends Traffic>(
   const latency = (name: 'p50' | 'p99'): Column<Row> => ({
     title: name,
     isNumber: true,
-    className: 'text-soft @max-lg:hidden',
+    className: 'text-soft @max-2xl:hidden',
     cell: (row) => formatDuration(row[`${name}_ms`]),
     sortBy: (row) => row[`${name}_ms`],
   });
