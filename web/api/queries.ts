@@ -33,7 +33,7 @@ function mayPass(error: Error): boolean {
 export function useApi<T>(
   path: string,
   params: Params = {},
-  options: Pick<UseQueryOptions<T>, 'enabled' | 'refetchInterval' | 'staleTime'> = {},
+  options: Pick<UseQueryOptions<T>, 'enabled' | 'refetchInterval' | 'select' | 'staleTime'> = {},
 ): UseQueryResult<T> {
   return useQuery<T>({
     queryKey: [path, params],

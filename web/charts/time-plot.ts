@@ -5,7 +5,7 @@ import { type PlotOptions, timeAxis, valueAxis } from './plot.tsx';
 
 export interface Line {
   readonly name: string;
-  /** One for each time. Null is a gap. */
+  /** One for each time. Null is a gap, and so is a missing one. */
   readonly values: readonly (number | null)[];
   readonly color: string;
   /** For what is not measured, such as a forecast or a threshold. */
@@ -68,7 +68,10 @@ export function defineTimePlot(spec: TimePlot): { options: PlotOptions; data: UP
       ],
     },
   };
-  return { options, data: [xs, ...lines.map(({ values }) => [...values])] };
+  return {
+    options,
+    data: [xs, ...lines.map(({ values }) => times.map((_, index) => values[index] ?? null))],
+  };
 }
 
 const wholeSteps = Array.from({ length: 16 }, (_, power) =>

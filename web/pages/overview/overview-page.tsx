@@ -1,5 +1,5 @@
 import { lazy, type ReactNode, Suspense } from 'react';
-import type { Service, ServiceList, ServiceSeries } from '../../../shared/services/service-schemas.ts';
+import type { Service, ServiceList } from '../../../shared/services/service-schemas.ts';
 import { useApi } from '../../api/queries.ts';
 import { serviceColor } from '../../charts/colors.ts';
 import { Badge, Swatch } from '../../components/badge.tsx';
@@ -14,6 +14,7 @@ import { NoServices } from '../first-run/no-services.tsx';
 import { healthOf, servicePath } from './traffic.ts';
 import { type TrafficChart, TrafficCharts } from './traffic-charts.tsx';
 import { trafficColumns } from './traffic-columns.tsx';
+import { useTrends } from './use-trends.ts';
 
 const ServiceMap = lazy(() => import('./service-map.tsx'));
 
@@ -50,7 +51,7 @@ export function OverviewPage(): ReactNode {
   const [stream] = useUrlParam('stream');
   const params = { ...useTimeRange().params, stream };
   const list = useApi<ServiceList>('/api/v1/services', params);
-  const trends = useApi<ServiceSeries>('/api/v1/services/timeseries', params);
+  const trends = useTrends(params);
   const href = useHref();
   const trendOf = ({ name }: Service) => trends.data?.series.find((series) => series.name === name);
   return (

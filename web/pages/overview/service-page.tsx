@@ -1,7 +1,7 @@
 import { ChartNoAxesGantt, ScrollText } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Service, ServiceList, ServiceSeries } from '../../../shared/services/service-schemas.ts';
+import type { Service, ServiceList } from '../../../shared/services/service-schemas.ts';
 import { useApi } from '../../api/queries.ts';
 import { seriesColor, tints } from '../../charts/colors.ts';
 import { buttonClass } from '../../components/button.tsx';
@@ -14,6 +14,7 @@ import { useHref, useUrlParam } from '../../state/url.ts';
 import { Calls, FailedTraces, Operations } from './service-panels.tsx';
 import { healthOf, healthText } from './traffic.ts';
 import { type TrafficChart, TrafficCharts } from './traffic-charts.tsx';
+import { useTrends } from './use-trends.ts';
 
 const charts: readonly TrafficChart[] = [
   {
@@ -44,7 +45,7 @@ export function ServicePage({ service }: { service: string }): ReactNode {
   const [stream] = useUrlParam('stream');
   const params = { ...useTimeRange().params, stream };
   const list = useApi<ServiceList>('/api/v1/services', params);
-  const trends = useApi<ServiceSeries>('/api/v1/services/timeseries', { ...params, service });
+  const trends = useTrends({ ...params, service });
   const href = useHref();
   const actions = (
     <>
