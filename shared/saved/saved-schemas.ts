@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { streamListSchema } from '../auth/access-settings.ts';
-import { savedLimits } from './limits-saved.ts';
+import { savedLimits } from '../limits.ts';
 import { displays, languages, panelSpan, units } from './vocabulary.ts';
 
 const name = z.string().trim().min(1, 'expected some text').max(savedLimits.maxNameLength);

@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Identity } from '../auth/identity.ts';
 import { quote, RequestError } from '../errors.ts';
+import { savedLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import { prefixes } from '../store/layout.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
 import { checkAudience, isInAudience } from './audience.ts';
-import { savedLimits } from './limits-saved.ts';
 import {
   type DashboardContent,
   dashboardSchema,

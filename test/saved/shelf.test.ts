@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { identify } from '../../shared/auth/identity.ts';
-import { savedLimits } from '../../shared/saved/limits-saved.ts';
+import { savedLimits } from '../../shared/limits.ts';
 import { queryContentSchema } from '../../shared/saved/saved-schemas.ts';
 import { Shelf, savedQueries } from '../../shared/saved/shelf.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';

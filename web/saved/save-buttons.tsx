@@ -2,7 +2,7 @@ import { useMutation } from '@tanstack/react-query';
 import { Bookmark, LayoutDashboard } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
-import { savedLimits } from '../../shared/saved/limits-saved.ts';
+import { savedLimits } from '../../shared/limits.ts';
 import type { Dashboard, SavedQuery, View } from '../../shared/saved/saved-schemas.ts';
 import { api } from '../api/client.ts';
 import { queryClient, useApi, useChange } from '../api/queries.ts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { savedLimits } from '../../shared/saved/limits-saved.ts';
+import { savedLimits } from '../../shared/limits.ts';
 import { Field, Input } from '../components/form.tsx';
 import { useCaller } from '../state/session.ts';
 import type { Details } from './edits.ts';

@@ -1,6 +1,6 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { savedLimits } from '../../../shared/saved/limits-saved.ts';
+import { savedLimits } from '../../../shared/limits.ts';
 import type { Dashboard, View } from '../../../shared/saved/saved-schemas.ts';
 import { type Language, languages } from '../../../shared/saved/vocabulary.ts';
 import { Button } from '../../components/button.tsx';
