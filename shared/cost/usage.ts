@@ -1,5 +1,4 @@
-import { streamLimits, upkeepLimits, writerLimits } from '../limits.ts';
-import { passLimits } from '../table/limits-scale.ts';
+import { passLimits, streamLimits, upkeepLimits, writerLimits } from '../limits.ts';
 import { assumed, deployment, messagesPerEvent, usualWorkload } from './assumptions.ts';
 import type { Measurements, RequestMeasurement, StoreCalls } from './measurements.ts';
 

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
+import { crowdLimits } from '../limits.ts';
 import { type BatchIdentity, BatchSet } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
 import type { Change } from './commit-file.ts';
 import type { DeltaTable, TableContext } from './delta-table.ts';
-import { crowdLimits } from './limits-scale.ts';
 import { repartitioned } from './partition-values.ts';
 import type { DataFile, Snapshot } from './snapshot.ts';
 import { partitioningOf, type StagedAppend, StagedAppends, type StagedEntry } from './staged-appends.ts';

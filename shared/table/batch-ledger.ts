@@ -1,12 +1,11 @@
 import pMap from 'p-map';
 import * as z from 'zod';
-import { tableLimits } from '../limits.ts';
+import { crowdLimits, tableLimits } from '../limits.ts';
 import { decodeJson, encodeJson } from '../store/json-object.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { updateObject } from '../store/update-object.ts';
 import { putDataFile } from './data-paths.ts';
 import { digestOf, encodePart, LedgerPart } from './ledger-part.ts';
-import { crowdLimits } from './limits-scale.ts';
 
 export interface CommittedBatch {
   readonly id: string;

@@ -1,6 +1,6 @@
 import type { Clock } from '../clock.ts';
 import { UnavailableError } from '../errors.ts';
-import { tableLimits, upkeepLimits } from '../limits.ts';
+import { crowdLimits, tableLimits, upkeepLimits } from '../limits.ts';
 import type { Monitor } from '../monitor.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { Appender } from './appender.ts';
@@ -8,7 +8,6 @@ import { type BatchIdentity, BatchLedger } from './batch-ledger.ts';
 import type { TableSchema } from './columns.ts';
 import { actionsOf, type Change } from './commit-file.ts';
 import { DeltaLog } from './delta-log.ts';
-import { crowdLimits } from './limits-scale.ts';
 import {
   applyCommits,
   checkpointActions,

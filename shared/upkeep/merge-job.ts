@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { passLimits } from '../table/limits-scale.ts';
+import { passLimits } from '../limits.ts';
 import type { Merge } from './compaction-plan.ts';
 import { rowsIn } from './file-facts.ts';
 import type { TableVisit } from './table-visit.ts';

@@ -1,10 +1,9 @@
 import pMap from 'p-map';
 import { messageOf } from '../errors.ts';
-import { upkeepLimits } from '../limits.ts';
+import { passLimits, upkeepLimits } from '../limits.ts';
 import type { CatalogEntries } from '../streams/catalog-entries.ts';
 import type { StreamRecord } from '../streams/stream-record.ts';
 import type { StreamRegistry } from '../streams/stream-registry.ts';
-import { passLimits } from '../table/limits-scale.ts';
 import { cleanUp } from './clean-up.ts';
 import { Compaction } from './compaction.ts';
 import { addCompanions } from './companion-upkeep.ts';

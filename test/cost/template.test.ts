@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { deployment } from '../../shared/cost/assumptions.ts';
-import { passLimits } from '../../shared/table/limits-scale.ts';
+import { passLimits } from '../../shared/limits.ts';
 import { propertiesOf, templateOf } from '../infra/synthesize.ts';
 
 const template = templateOf();

@@ -1,11 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { tableLimits } from '../../shared/limits.ts';
+import { crowdLimits, tableLimits } from '../../shared/limits.ts';
 import { tableFolder } from '../../shared/streams/stream.ts';
 import { BatchLedger, BatchSet } from '../../shared/table/batch-ledger.ts';
 import { initialSchema } from '../../shared/table/built-in-columns.ts';
 import { digestOf, encodePart, LedgerPart } from '../../shared/table/ledger-part.ts';
-import { crowdLimits } from '../../shared/table/limits-scale.ts';
 import { partitioningOf, StagedAppends } from '../../shared/table/staged-appends.ts';
 import { Tables } from '../../shared/table/tables.ts';
 import { ManualClock } from '../support/manual-clock.ts';

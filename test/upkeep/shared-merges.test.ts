@@ -1,9 +1,8 @@
 import { beforeEach, expect, it } from 'vitest';
 import { jobConsumer } from '../../functions/lambda/job-consumer.ts';
-import { upkeepLimits } from '../../shared/limits.ts';
+import { passLimits, upkeepLimits } from '../../shared/limits.ts';
 import { silentMonitor } from '../../shared/monitor.ts';
 import { encodeJson } from '../../shared/store/json-object.ts';
-import { passLimits } from '../../shared/table/limits-scale.ts';
 import { DAY, Lake, noAbort } from './lake.ts';
 
 beforeEach(() => {

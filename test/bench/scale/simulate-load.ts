@@ -1,13 +1,12 @@
 import { encodeBatch } from '../../../shared/batch/batch-codec.ts';
 import { assumed, deployment, messagesPerEvent } from '../../../shared/cost/assumptions.ts';
 import type { RequestMeasurement } from '../../../shared/cost/measurements.ts';
-import { awsLimits, ingestLimits, writerLimits } from '../../../shared/limits.ts';
+import { awsLimits, crowdLimits, ingestLimits, writerLimits } from '../../../shared/limits.ts';
 import { silentMonitor as monitor } from '../../../shared/monitor.ts';
 import { loadCompressor } from '../../../shared/parquet/parquet-file.ts';
 import { tableFolder } from '../../../shared/streams/stream.ts';
 import { StreamRegistry } from '../../../shared/streams/stream-registry.ts';
 import { BatchLedger } from '../../../shared/table/batch-ledger.ts';
-import { crowdLimits } from '../../../shared/table/limits-scale.ts';
 import { Tables } from '../../../shared/table/tables.ts';
 import { rowsIn } from '../../../shared/upkeep/file-facts.ts';
 import { createWriter } from '../../../shared/writer/writer.ts';

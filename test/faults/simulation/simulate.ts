@@ -1,6 +1,6 @@
 import crypto from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
-import { crowdLimits } from '../../../shared/table/limits-scale.ts';
+import { crowdLimits } from '../../../shared/limits.ts';
 import { type Fault, faults } from './faulty-store.ts';
 import { Random } from './random.ts';
 import { type Scenario, Simulation } from './simulation.ts';
