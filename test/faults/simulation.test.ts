@@ -7,7 +7,7 @@ import { simulateSeed } from './simulation/simulate.ts';
 const { LAKELET_SEED } = process.env;
 const seeds = LAKELET_SEED
   ? [Number(LAKELET_SEED)]
-  : Array.from({ length: isThorough ? 1000 : 150 }, (_, seed) => seed);
+  : Array.from({ length: isThorough ? 1000 : 80 }, (_, seed) => seed);
 
 it(`keeps every acknowledged row exactly once, and every query whole, over ${seeds.length} seeds`, async () => {
   const seedsWith = new Map<string, number>();

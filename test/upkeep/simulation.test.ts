@@ -6,7 +6,7 @@ import { simulateSeed } from '../faults/simulation/simulate.ts';
 
 afterEach(() => vi.restoreAllMocks());
 
-/** `npm run test:faults` runs a thousand. */
+/** `npm run test:faults` runs many more. */
 async function simulateSome(seeds = 8) {
   for (let seed = 0; seed < seeds; seed++) await simulateSeed(seed);
 }

@@ -1,6 +1,6 @@
 import crypto from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
-import { crowdLimits } from '../../../shared/limits.ts';
+import { crowdLimits, writerLimits } from '../../../shared/limits.ts';
 import { type Fault, faults } from './faulty-store.ts';
 import { Random } from './random.ts';
 import { type Scenario, Simulation } from './simulation.ts';
@@ -32,6 +32,9 @@ export function simulateOneFault(fault: Fault | undefined, call: number, isCrowd
 async function simulate(name: string, random: Random, scenario: Scenario, limits: object) {
   const usualLimits = { ...crowdLimits };
   Object.assign(crowdLimits, limits);
+  const { maxHeldBytes } = writerLimits;
+  // Still more than any delivery here. At its usual size, setting it aside for each one keeps V8 collecting.
+  Object.assign(writerLimits, { maxHeldBytes: 2 ** 17 });
   const { randomUUID, randomBytes } = crypto;
   const mathRandom = Math.random;
   Math.random = () => random.next();
@@ -49,6 +52,7 @@ async function simulate(name: string, random: Random, scenario: Scenario, limits
   } finally {
     Math.random = mathRandom;
     Object.assign(crowdLimits, usualLimits);
+    Object.assign(writerLimits, { maxHeldBytes });
     Object.assign(crypto, { randomUUID, randomBytes });
     syncBuiltinESMExports();
   }
