@@ -101,3 +101,10 @@ it.each([
   const { page } = await open(path);
   await page.getByRole('status').getByText(typo).waitFor();
 });
+
+it('says that a range is not valid, and goes from the search box to the list with one key', async () => {
+  const { page } = await open('/logs?from=junk');
+  await page.getByText("The link's time range is not valid").waitFor();
+  for (const key of ['/', 'Escape', 'Escape', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
+  await expect.poll(() => page.url()).toContain('log=');
+});

@@ -1,3 +1,5 @@
+import { createKeptStore } from '../state/store.ts';
+
 /** Mid tones that read on both themes, in an order that keeps neighbours apart. None is the red of errors. */
 const palette = [
   '#1c9bb3',
@@ -30,23 +32,22 @@ export function seriesColor(index: number): string {
 /** The palette's first colours are far apart. The later ones lie between them. */
 const DISTINCT_HUES = 6;
 
-const assigned = new Map<string, string>();
+/** The hash of the service that has each colour, in the palette's order. Hashes, so that no name outlives a sign-out. */
+const owners = createKeptStore('colors', 'localStorage');
 
-/** The same on every page for as long as the tab lives, and unlike any other's while the palette lasts. */
+/** The same on every page in this browser, and unlike any other service's while the palette lasts. */
 export function serviceColor(name: string | null): string {
   if (name === null) return tints.muted;
-  let color = assigned.get(name);
-  if (!color) {
-    const hash = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
-    const taken = new Set(assigned.values());
-    const distinct = palette
-      .slice(0, DISTINCT_HUES)
-      .map((_, step) => seriesColor((hash + step) % DISTINCT_HUES));
-    const candidates = [...distinct, ...palette.slice(DISTINCT_HUES)];
-    color = candidates.find((candidate) => !taken.has(candidate)) ?? seriesColor(hash);
-    assigned.set(name, color);
-  }
-  return color;
+  const hash = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
+  const taken = (owners.get() ?? '').split(',');
+  const own = taken.indexOf(String(hash));
+  if (own >= 0) return seriesColor(own);
+  const candidates = palette.map((_, step) => (step < DISTINCT_HUES ? (hash + step) % DISTINCT_HUES : step));
+  const free = candidates.find((index) => !taken[index]);
+  if (free === undefined) return seriesColor(hash);
+  taken[free] = String(hash);
+  owners.set(taken.join());
+  return seriesColor(free);
 }
 
 /** A colour of the theme as a canvas needs it, which cannot read CSS variables. */

@@ -9,9 +9,11 @@ import {
   showPeriod,
   type TimeRange,
   useAutoRefresh,
+  useIsRangeMisspelt,
   useTimeRange,
 } from '../state/time-range.ts';
 import { useUrlParam } from '../state/url.ts';
+import { Badge } from './badge.tsx';
 import { Button, IconButton } from './button.tsx';
 import { Field, Input, Segmented } from './form.tsx';
 import { Popover } from './overlays.tsx';
@@ -25,6 +27,7 @@ export function TimePicker(): ReactNode {
   const range = useTimeRange();
   const [every] = useUrlParam('refresh');
   const isFetching = useIsFetching() > 0;
+  const isMisspelt = useIsRangeMisspelt();
   useAutoRefresh();
   const caption = (
     <>
@@ -35,6 +38,7 @@ export function TimePicker(): ReactNode {
   );
   return (
     <div className="flex items-center gap-1">
+      {isMisspelt && <Badge tone="warn">The link's time range is not valid</Badge>}
       <Popover label="Time range" button={{ icon: Clock, children: caption, title: 'Time range' }}>
         {(close) => <RangeChoices range={range} close={close} />}
       </Popover>

@@ -65,12 +65,13 @@ function highest(series: readonly Series[]): readonly Series[] {
 }
 
 function linesOf(series: readonly Series[]): Line[] {
-  const isByService = tellingLabels(series).join() === 'service_name';
+  // A job is a service's name, after its namespace and a slash.
+  const isByService = ['service_name', 'job'].includes(tellingLabels(series).join());
   return seriesNames(series).map((name, index) => ({
     name,
     values: series[index]?.values ?? [],
     color: isByService
-      ? serviceColor(name)
+      ? serviceColor(name.slice(name.indexOf('/') + 1))
       : (meaningfulColors.get(name.toLowerCase()) ?? seriesColor(index)),
   }));
 }

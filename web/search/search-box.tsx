@@ -14,6 +14,8 @@ export interface SearchBoxProps {
   readonly value: string;
   readonly label: string;
   readonly placeholder?: string;
+  /** A selector for what Escape moves the focus to. */
+  readonly results?: string;
   onSubmit(q: string): void;
 }
 
@@ -26,6 +28,7 @@ export function SearchBox({
   value,
   label,
   placeholder,
+  results,
   onSubmit,
 }: SearchBoxProps): ReactNode {
   const id = useId();
@@ -80,6 +83,7 @@ export function SearchBox({
     else if ((key === 'Enter' || key === 'Tab') && suggestion) accept(suggestion);
     else if (key === 'Enter') submit(text.trim());
     else if (key === 'Escape' && isOpen) change(text, undefined);
+    else if (key === 'Escape' && results) document.querySelector<HTMLElement>(results)?.focus();
     else return;
     event.preventDefault();
   };

@@ -45,6 +45,13 @@ export function useTimeRange(): TimeRange {
   return rangeOf({ startMs: start, endMs: nowMs }, last);
 }
 
+/** True when the URL has a range that `useTimeRange` could not read. */
+export function useIsRangeMisspelt(): boolean {
+  const from = useUrlParams().get('from');
+  const { last } = useTimeRange();
+  return from !== null && last !== undefined && from !== last;
+}
+
 function rangeOf(period: Period, last: string | undefined): TimeRange {
   const [start_time, end_time] = [period.startMs, period.endMs].map((ms) => new Date(ms).toISOString());
   return { ...period, last, params: { start_time: start_time ?? '', end_time: end_time ?? '' } };

@@ -54,6 +54,7 @@ export default function Logs(): ReactNode {
           value={q}
           label="Search logs"
           placeholder="Search for words, or filter by fields: timeout level>=warn service:cart"
+          results="[role=listbox][aria-label=Logs]"
           onSubmit={search}
         />
       </Toolbar>

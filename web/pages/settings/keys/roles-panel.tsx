@@ -11,7 +11,7 @@ type Ability = readonly [Permission, string];
 const abilities: readonly Ability[] = [
   ['ingest:write', 'Send telemetry'],
   ['streams:read', 'Explore logs, traces and metrics, and see streams'],
-  ['query:execute', 'Run SQL, and export rows'],
+  ['query:execute', 'Run SQL, save queries, and export whole streams'],
   ['settings:manage', 'Manage streams, keys and the pipeline'],
 ];
 

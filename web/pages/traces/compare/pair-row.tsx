@@ -8,7 +8,7 @@ import type { Pair } from '../model/align-trees.ts';
 import { differencesOf, isNotable } from '../model/differences.ts';
 import { durationOf, type SpanNode } from '../model/span-tree.ts';
 import { placeOf, type Stretch } from '../model/timeline.ts';
-import { SpanName } from '../tree/span-name.tsx';
+import { nameOf, SpanName } from '../tree/span-name.tsx';
 
 export const sides = ['a', 'b'] as const;
 export type Side = (typeof sides)[number];
@@ -46,6 +46,9 @@ export function PairRow(props: {
   return (
     <div className={clsx(pairColumns, 'h-full items-center whitespace-nowrap tabular-nums')}>
       <SpanName node={pair.either} branch={pair} maxDepth={maxDepth} isClosed={isClosed}>
+        {a && b && nameOf(a.span) !== nameOf(b.span) && (
+          <span className="truncate text-warn">B: {nameOf(b.span)}</span>
+        )}
         {differing > 0 && (
           <span title={plural(differing, 'value differs', 'values differ')} className="flex">
             <Badge>≠ {differing}</Badge>
