@@ -1,4 +1,6 @@
-import { closeSync, fdatasyncSync, openSync, writeSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -14,7 +16,7 @@ const SPANS = 100;
 const PER_SECOND = 100;
 const WARM_UP = 5 * PER_SECOND;
 const MEASURED = 12 * PER_SECOND;
-const DISK_WRITES = 300;
+const FLOOR_REQUESTS = 600;
 const mostMs = 10;
 /** Of the measured time. With less, the figure would not be one of a server whose compactor works. */
 const leastCompactingShare = 0.5;
@@ -25,22 +27,25 @@ export const acknowledgeBenchmark: Benchmark = async ({ folder }) => {
   const copies = Math.ceil((WARM_UP + MEASURED) / originals.length);
   const bodies = [...freshCopies(originals, copies)].slice(0, WARM_UP + MEASURED);
   await buildCli();
-  const disk = await steadily(bodies.slice(0, DISK_WRITES), ...appender(join(folder, 'appends')));
-  const server = await startServer({ dataDir: join(folder, 'acknowledge') });
   const agent = new Agent({ keepAlive: true });
+  const floor = await measureFloor(bodies.slice(0, FLOOR_REQUESTS), agent, join(folder, 'appends'));
+  const server = await startServer({ dataDir: join(folder, 'acknowledge') });
   try {
     const send = (body: Buffer) => post(`${server.url}/v1/traces`, agent, body);
     await send(bodies[0]);
     const stop = new AbortController();
+    const before = processorTicks();
     const [answers, merges] = await Promise.all([
       steadily(bodies.slice(1), send, () => stop.abort()),
       compactUntil(server, stop.signal),
     ]);
+    const after = processorTicks();
+    const stolenShare = (after.stolen - before.stolen) / (after.all - before.all);
     await server.drained();
     const [[stored]] = (await server.query('SELECT count(*) FROM traces')).rows;
     if (stored !== bodies.length * SPANS)
       throw new Error(`${stored} of ${bodies.length * SPANS} spans were stored.`);
-    return reportOf(answers.slice(0, -MEASURED), answers.slice(-MEASURED), merges, disk);
+    return reportOf(answers.slice(0, -MEASURED), answers.slice(-MEASURED), merges, floor, stolenShare);
   } finally {
     agent.destroy();
     await server.stop();
@@ -52,7 +57,13 @@ interface Interval {
   end: number;
 }
 
-function reportOf(first: Interval[], answers: Interval[], merges: Interval[], disk: Interval[]) {
+function reportOf(
+  first: Interval[],
+  answers: Interval[],
+  merges: Interval[],
+  floor: Interval[],
+  stolenShare: number,
+) {
   const [from, to] = [answers[0].start, answers.at(-1).end];
   const overlaps = merges.map(({ start, end }) => Math.max(0, Math.min(end, to) - Math.max(start, from)));
   const share = overlaps.reduce((sum, ms) => sum + ms, 0) / (to - from);
@@ -65,12 +76,12 @@ function reportOf(first: Interval[], answers: Interval[], merges: Interval[], di
   ];
   const p99 = percentile(answers, 0.99);
   return {
-    title: `Acknowledgement: ${PER_SECOND} requests of ${SPANS} spans a second, with compaction running ${whole(100 * share)}% of the time. Milliseconds`,
+    title: `Acknowledgement: ${PER_SECOND} requests of ${SPANS} spans a second, with compaction running ${whole(100 * share)}% of the time, and ${whole(100 * stolenShare)}% of the processors taken by the host. Milliseconds`,
     table: [
       ['What', 'Count', 'p50', 'p90', 'p99', 'Slowest'],
       row('Lakelet', answers),
       row('Lakelet, just after starting', first),
-      row('The idle disk: append and sync the same bytes', disk),
+      row('An idle server that only appends and syncs', floor),
     ],
     targets: [
       { description: `Within ${mostMs} ms at p99`, found: `${p99.toFixed(1)} ms`, isMet: p99 <= mostMs },
@@ -101,13 +112,33 @@ async function steadily(bodies: Buffer[], send: (body: Buffer) => unknown, onEnd
   return Promise.all(sent).finally(onEnd);
 }
 
-function appender(path: string) {
-  const file = openSync(path, 'w');
-  const append = (body: Buffer) => {
-    writeSync(file, body);
-    fdatasyncSync(file);
-  };
-  return [append, () => closeSync(file)] as const;
+const floorServer = `
+  const fs = require('node:fs');
+  const file = fs.openSync(process.argv[1], 'w');
+  const server = require('node:http').createServer((request, response) => {
+    request.on('data', (chunk) => fs.writeSync(file, chunk));
+    request.on('end', () => fs.fdatasync(file, () => response.end()));
+  });
+  server.listen(0, '127.0.0.1', () => console.log(server.address().port));`;
+
+/** No durable acknowledgement can be quicker on this machine. The first hundred warm the server up. */
+async function measureFloor(bodies: Buffer[], agent: Agent, path: string) {
+  const child = spawn(process.execPath, ['-e', floorServer, path], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const url = `http://127.0.0.1:${Number.parseInt((await once(child.stdout, 'data'))[0], 10)}`;
+  return (
+    await steadily(
+      bodies,
+      (body) => post(url, agent, body),
+      () => child.kill(),
+    )
+  ).slice(100);
+}
+
+/** A virtual machine's host may hold its processors back for many milliseconds. Only Linux tells. */
+function processorTicks() {
+  if (!existsSync('/proc/stat')) return { all: performance.now(), stolen: 0 };
+  const ticks = readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
+  return { all: ticks.reduce((sum, count) => sum + count), stolen: ticks[7] };
 }
 
 function post(url: string, agent: Agent, body: Buffer) {

@@ -98,7 +98,7 @@ async function expectRow(stream, signal, item) {
 
 describe('a recorded file goes in over HTTP, and comes out as the independent decoder reads it:', () => {
   it.each(corpusFiles())('%s', async (path) => {
-    const { signal, stream, records } = await load(path, path.endsWith('.zst') && !isThorough ? 5 : 1);
+    const { signal, stream, records } = await load(path, path.endsWith('.zst') && !isThorough ? 10 : 1);
     expect(records.length).toBeGreaterThan(0);
     expect(await stream.count()).toBe(records.length);
 

@@ -1,9 +1,13 @@
 import crypto from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
 import { crowdLimits, writerLimits } from '../../../shared/limits.ts';
+import { loadCompressor } from '../../../shared/parquet/parquet-file.ts';
 import { type Fault, faults } from './faulty-store.ts';
 import { Random } from './random.ts';
 import { type Scenario, Simulation } from './simulation.ts';
+
+// Loading takes real time, which would make a process's first history differ from its replay.
+await loadCompressor();
 
 /** So few requests seldom make writers stage their files, and never give the ledger a part. */
 const asIfCrowded = { racesBeforeStaging: 0, maxInlineLedgerBatches: 1 };
@@ -22,7 +26,8 @@ export function simulateOneFault(fault: Fault | undefined, call: number, isCrowd
   const faultAt = (number: number) => (number === call ? fault : undefined);
   return simulate(
     `A ${fault} call ${call}`,
-    new Random(0),
+    // In this crowded history, one writer commits another's files.
+    new Random(isCrowded ? 3 : 0),
     { requests: 14, faultAt },
     isCrowded ? asIfCrowded : {},
   );
