@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { everydayRequests, everydayRowCounts } from '../sql/everyday-fixture.ts';
 import { astronomyRequests } from '../support/otlp-corpus.ts';
 import { decodeRequest } from '../support/otlp-reference.ts';
+import { isThorough } from '../support/thorough.ts';
 import { askTrino } from './outside-readers.ts';
 import { runningParts } from './parts.ts';
 import { startCollector } from './tools/collector.ts';
@@ -71,15 +72,18 @@ describe('from the Collector through an HTTP API', () => {
     await expectAstronomyCounts();
   });
 
-  it('Trino reads the same values, in every column, after compaction has encoded them anew', async () => {
-    const { columns } = await askTrino(lakelet, 'SELECT * FROM traces LIMIT 0');
-    // A checksum ignores order, so each value is paired with its span.
-    const checksums = columns.map((name) => `checksum(concat(span_id, CAST("${name}" AS varchar)))`);
-    const before = await askTrino(lakelet, `SELECT ${checksums} FROM traces`);
-    expect((await lakelet.job('traces', 'compact')).files_added).toBeGreaterThan(0);
-    expect(await askTrino(lakelet, `SELECT ${checksums} FROM traces`)).toEqual(before);
-    await expectAstronomyCounts();
-  });
+  it.runIf(isThorough)(
+    'Trino reads the same values, in every column, after compaction has encoded them anew',
+    async () => {
+      const { columns } = await askTrino(lakelet, 'SELECT * FROM traces LIMIT 0');
+      // A checksum ignores order, so each value is paired with its span.
+      const checksums = columns.map((name) => `checksum(concat(span_id, CAST("${name}" AS varchar)))`);
+      const before = await askTrino(lakelet, `SELECT ${checksums} FROM traces`);
+      expect((await lakelet.job('traces', 'compact')).files_added).toBeGreaterThan(0);
+      expect(await askTrino(lakelet, `SELECT ${checksums} FROM traces`)).toEqual(before);
+      await expectAstronomyCounts();
+    },
+  );
 
   it.each(['logs', 'metrics'] as const)('%s arrive too', async (signal) => {
     await sendThroughCollector(lakelet, [[signal, JSON.stringify(everydayRequests[signal])]]);

@@ -7,7 +7,7 @@ import { useDeployment } from './use-deployment.ts';
 const lakelet = useDeployment('http');
 
 /** Trino takes about a second for each. `npm test` checks them all on DuckDB, against recorded answers. */
-const isChosen = (_sql: string, index: number) => isThorough || index % 3 === 0;
+const isChosen = (_sql: string, index: number) => isThorough || index % 5 === 0;
 
 /** Engines add doubles in different orders, so the last few bits of a sum may differ. */
 function rounded(value: unknown): unknown {

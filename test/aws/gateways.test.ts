@@ -106,7 +106,7 @@ describe.each(['http', 'rest'] as const)('behind the %s API', (variant) => {
     });
   });
 
-  it.each(['/', '/v1', '/v1/nothing', '/api/v1/nothing'])(
+  it.each(['/nothing', '/v1', '/v1/nothing', '/api/v1/nothing'])(
     'Lakelet, not the gateway, answers for %s',
     async (path) => {
       const response = await lakelet.request(path);

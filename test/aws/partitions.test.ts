@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { awkwardValues, escapedValues, unpartitionedValues } from '../partitions/awkward-values.ts';
+import { isThorough } from '../support/thorough.ts';
 import { askDeltalake, askTrino } from './outside-readers.ts';
 import { useDeployment } from './use-deployment.ts';
 
@@ -61,26 +62,29 @@ it('Trino and deltalake read escaped partitions, and Trino skips files by them',
   expect(await find('status >= 500', timeouts.length)).toEqual({ found: failed, files: failed.length });
 });
 
-it('both read the table after its partitions change, from the checkpoint and after compaction', async () => {
-  const change = { 'x-p-update-stream': 'true', 'x-p-custom-partition': 'zone,os' };
-  const changed = await lakelet.request('/api/v1/logstream/parted', { method: 'PUT', headers: change });
-  expect(changed.status).toBe(200);
-  lakelet.functions.ingest.recycle();
-  const added = [100, 101].map((n) => ({ n, os: 'a/b', zone: 'eu 1' }));
-  for (const event of added) {
-    await post([event]);
-    await lakelet.drained();
-  }
-  expect((await lakelet.objects('tables/parted-')).map(({ Key }) => Key?.split('/').at(-1))).toContain(
-    '_last_checkpoint',
-  );
-  expect(await lakelet.job('parted', 'compact')).toMatchObject({ files_removed: events.length + 2 });
-  await expectBothToRead(
-    ['n', 'zone', 'os'],
-    [
-      ...events.map(({ n, os }) => [n, null, partitionOf(os)]),
-      ...added.map(({ n, zone, os }) => [n, zone, os]),
-    ],
-  );
-  expect(await find("zone = 'eu 1' AND os = 'a/b'")).toEqual({ found: [100, 101], files: 3 });
-});
+it.runIf(isThorough)(
+  'both read the table after its partitions change, from the checkpoint and after compaction',
+  async () => {
+    const change = { 'x-p-update-stream': 'true', 'x-p-custom-partition': 'zone,os' };
+    const changed = await lakelet.request('/api/v1/logstream/parted', { method: 'PUT', headers: change });
+    expect(changed.status).toBe(200);
+    lakelet.functions.ingest.recycle();
+    const added = [100, 101].map((n) => ({ n, os: 'a/b', zone: 'eu 1' }));
+    for (const event of added) {
+      await post([event]);
+      await lakelet.drained();
+    }
+    expect((await lakelet.objects('tables/parted-')).map(({ Key }) => Key?.split('/').at(-1))).toContain(
+      '_last_checkpoint',
+    );
+    expect(await lakelet.job('parted', 'compact')).toMatchObject({ files_removed: events.length + 2 });
+    await expectBothToRead(
+      ['n', 'zone', 'os'],
+      [
+        ...events.map(({ n, os }) => [n, null, partitionOf(os)]),
+        ...added.map(({ n, zone, os }) => [n, zone, os]),
+      ],
+    );
+    expect(await find("zone = 'eu 1' AND os = 'a/b'")).toEqual({ found: [100, 101], files: 3 });
+  },
+);

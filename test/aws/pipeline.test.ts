@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, it } from 'vitest';
 import { logsRequest } from '../support/server-logs.ts';
+import { isThorough } from '../support/thorough.ts';
 import { AwsError, type RecordedCall } from './replica/account.ts';
 import { writesDataFile } from './replica/aws-calls.ts';
 import { useDeployment } from './use-deployment.ts';
@@ -105,19 +106,22 @@ it('keeps the batches of a failing table as dead letters, spares the others, and
   expect(await bodies('failing')).toEqual(['a', 'c']);
 });
 
-it('adds no duplicate when a committed batch is delivered again and again, and redriven ten days later', async () => {
-  batches().keepsMessages = true;
-  await lakelet.write('repeated', logsRequest(['once']));
-  batches().keepsMessages = false;
-  expect(await pipeline()).toMatchObject({ dead_letters: 1 });
-  await lakelet.account.clock.advance(10 * 86_400_000);
-  await lakelet.fireSchedules();
-  lakelet.functions.writer.recycle();
-  expect((await lakelet.cli('redrive')).stdout).toContain('Put 1 batch back');
-  await lakelet.drained();
-  expect(await pipeline()).toMatchObject({ dead_letters: 0 });
-  expect(await bodies('repeated')).toEqual(['once']);
-});
+it.runIf(isThorough)(
+  'adds no duplicate when a committed batch is delivered again and again, and redriven ten days later',
+  async () => {
+    batches().keepsMessages = true;
+    await lakelet.write('repeated', logsRequest(['once']));
+    batches().keepsMessages = false;
+    expect(await pipeline()).toMatchObject({ dead_letters: 1 });
+    await lakelet.account.clock.advance(10 * 86_400_000);
+    await lakelet.fireSchedules();
+    lakelet.functions.writer.recycle();
+    expect((await lakelet.cli('redrive')).stdout).toContain('Put 1 batch back');
+    await lakelet.drained();
+    expect(await pipeline()).toMatchObject({ dead_letters: 0 });
+    expect(await bodies('repeated')).toEqual(['once']);
+  },
+);
 
 it('sets a message that is no batch aside, and logs why', async () => {
   await lakelet.clients.sqs.send(

@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { runLakelet } from '../support/server.ts';
+import { isThorough } from '../support/thorough.ts';
 import { fileOf, newFolder } from '../transfer/read.ts';
 import { useDeployment } from './use-deployment.ts';
 
-describe.each(['http', 'rest'] as const)('import and export behind the %s gateway', (variant) => {
+const variants = isThorough ? (['http', 'rest'] as const) : (['http'] as const);
+
+describe.each(variants)('import and export behind the %s gateway', (variant) => {
   const lakelet = useDeployment(variant);
 
   it('carry more than Lambda takes at once, and know a repeat with no record of it', async () => {

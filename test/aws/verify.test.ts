@@ -1,19 +1,23 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { runLakelet, startServer } from '../support/server.ts';
+import { isThorough } from '../support/thorough.ts';
 import { AwsError } from './replica/account.ts';
 import { useDeployment } from './use-deployment.ts';
 
 describe('lakelet verify behind an HTTP API', () => {
   const lakelet = useDeployment('http');
 
-  it('passes, notes that gzipped JSON is damaged, and says what it could not check', async () => {
-    const { stdout, status } = await lakelet.cli('verify');
-    expect(stdout).toContain('5 passed, 0 failed, 1 noted, 4 not checked');
-    expect(stdout).toMatch(/^noted +Gzipped JSON/m);
-    expect(status).toBe(0);
-    const keys = (await lakelet.objects('tables/lakelet_verify-')).map(({ Key }) => Key);
-    expect(keys).toContainEqual(expect.stringMatching(/_last_checkpoint$/));
-  });
+  it.runIf(isThorough)(
+    'passes, notes that gzipped JSON is damaged, and says what it could not check',
+    async () => {
+      const { stdout, status } = await lakelet.cli('verify');
+      expect(stdout).toContain('5 passed, 0 failed, 1 noted, 4 not checked');
+      expect(stdout).toMatch(/^noted +Gzipped JSON/m);
+      expect(status).toBe(0);
+      const keys = (await lakelet.objects('tables/lakelet_verify-')).map(({ Key }) => Key);
+      expect(keys).toContainEqual(expect.stringMatching(/_last_checkpoint$/));
+    },
+  );
 
   it('fails when Athena cannot read the table', async () => {
     // Only Trino, of all that use the API's role, asks Glue.
@@ -36,7 +40,7 @@ describe('lakelet verify behind a REST API', () => {
     expect(status).toBe(0);
   });
 
-  it('passes the cleaned log once the stream has rows that are old enough', async () => {
+  it.runIf(isThorough)('passes the cleaned log once the stream has rows that are old enough', async () => {
     const DAY = 86_400_000;
     for (let index = 0; index < 21; index++) {
       const logRecords = [

@@ -6,6 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { inflateBody } from '../../shared/codec/inflate.ts';
 import { RequestError } from '../../shared/errors.ts';
 import { encodeRequest, encodings, signals } from '../support/otlp-reference.ts';
+import { isThorough } from '../support/thorough.ts';
 import { arbitraryRequests } from './arbitraries.ts';
 import { realZstd, snappyFramed, zstdOf } from './compressors.ts';
 import { memoryPipeline } from './memory-pipeline.ts';
@@ -90,7 +91,7 @@ describe.each(signals)('damaged %s', (signal) => {
     async (encoding) => {
       const bodies = damagedCopies(
         requests.map((request) => encodeRequest(signal, encoding, request)),
-        runs(500),
+        runs(isThorough ? 500 : 200),
       );
       let accepted = 0;
       for (let start = 0; start < bodies.length; start += 500) {

@@ -14,6 +14,8 @@ export const commonOptions = {
   globalSetup: ['test/support/build-first.ts'],
   // Vitest would leave a core unused, which on a small machine is half of them.
   maxWorkers: '100%',
+  // With every core busy, collecting seldom and on one thread takes a fifth less processor time.
+  execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=64', '--single-threaded-gc'],
   testTimeout: 120_000,
   hookTimeout: 120_000,
 };

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { beforeEach, describe, expect, it } from 'vitest';
 import type { ListedObject, ObjectStore } from '../../../shared/store/object-store.ts';
 import { updateObject } from '../../../shared/store/update-object.ts';
+import { isThorough } from '../thorough.ts';
 
 const bytesOf = (text: string) => new TextEncoder().encode(text);
 const textOf = (bytes?: Uint8Array) => bytes && new TextDecoder().decode(bytes);
@@ -126,7 +127,7 @@ export function storeContract(name: string, open: () => Promise<ObjectStore>) {
       expect(Math.abs(object.modifiedAt - Date.now())).toBeLessThan(600_000);
     });
 
-    it("lists and deletes more objects than one of S3's pages holds", async () => {
+    it.runIf(isThorough)("lists and deletes more objects than one of S3's pages holds", async () => {
       const many = times(1005, (i) => `many/${`${i}`.padStart(4, '0')}`);
       for (let i = 0; i < many.length; i += 25) await putAll(many.slice(i, i + 25));
       expect(await keys('many/')).toEqual(many);
