@@ -15,7 +15,9 @@ describe('delta metrics', () => {
     expect(await api.at('increase(c_total[50s])', 60)).toEqual({ '': 3 });
     expect(await api.at('rate(c_total[10s])', 15)).toEqual({ '': 0.5 });
     expect(await api.at('increase(c_total[1h])', 3600)).toEqual({ '': 108 });
-    expect(lake.reads.at(-1).answer.rows[0][2]).toMatch(/^\d+,108\.0$/);
+    // The reads of series and of points end in either order.
+    const cells = lake.reads.slice(-2).flatMap(({ answer }) => answer.rows[0]);
+    expect(cells).toContainEqual(expect.stringMatching(/^\d+,108\.0$/));
   });
 
   it('deltas of several senders add up, and one that was sent twice counts once', async () => {
